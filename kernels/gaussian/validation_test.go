@@ -1,0 +1,79 @@
+package gaussian
+
+import (
+	"context"
+	"flag"
+	"math"
+	"testing"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/ifsweep/ifsweep/internal/reference"
+	"github.com/ifsweep/ifsweep/kernels"
+)
+
+var validate = flag.Int("validate", 0, "number of seeds for each point of TestValidation; 0 skips it")
+
+// exactRates returns the reference rates from 2 to 200 Hz that involve no approximation and have noise.
+func exactRates(t *testing.T) []reference.Row {
+	var rows []reference.Row
+	for _, row := range append(reference.Load(t, "lif.csv"), reference.Load(t, "lif-exact.csv")...) {
+		exact := row.Method == "exact" || row.Method == "white"
+		if exact && row.Output == "rate" && row.Value >= 2 && row.Value <= 200 && row.Parameters["sigma"] > 0 {
+			rows = append(rows, row)
+		}
+	}
+	return rows
+}
+
+// sample simulates a point with seeds 1 to n, and returns an output's relative errors and z-scores.
+func sample(t *testing.T, row reference.Row, settings kernels.Simulation, n int) (errors, scores []float64) {
+	t.Helper()
+	for seed := range n {
+		settings.Seed = uint64(seed + 1)
+		answer, err := LIF().Eval(context.Background(), "monte-carlo", row.Parameters, settings)
+		if err != nil || (answer.Status != kernels.OK && settings.Duration == 0) {
+			t.Fatalf("%s: status %v, error %v", row.Arguments, answer.Status, err)
+		}
+		miss := answer.Values[row.Output] - row.Value
+		errors, scores = append(errors, miss/row.Value), append(scores, miss/answer.Values[row.Output+"_se"])
+	}
+	return errors, scores
+}
+
+// TestValidation is the long check of the simulation at default settings:
+//
+//	go test ./kernels/gaussian -run Validation -v -validate 2000
+func TestValidation(t *testing.T) {
+	if *validate == 0 {
+		t.Skip("takes minutes; pass -validate 2000")
+	}
+	for _, row := range exactRates(t) {
+		t.Run(row.Arguments, func(t *testing.T) {
+			t.Parallel()
+			errors, scores := sample(t, row, kernels.Simulation{}, *validate)
+			bias, scatter := stat.MeanStdDev(errors, nil)
+			zMean, zDeviation := stat.MeanStdDev(scores, nil)
+			t.Logf("%-72s %7.2f Hz  bias %+.4f%% +- %.4f%%  z mean %+.3f  sd %.3f",
+				row.Arguments, row.Value, 100*bias, 100*stat.StdErr(scatter, float64(*validate)), zMean, zDeviation)
+			if !(math.Abs(bias) < 0.002 && zDeviation > 0.9 && zDeviation < 1.1) {
+				t.Error("want a bias under 0.2% and z-scores with a standard deviation from 0.9 to 1.1")
+			}
+		})
+	}
+}
+
+// The quick version: each point to a precision at which a 1% bias is ten standard errors.
+func TestSimulationMeetsExactRates(t *testing.T) {
+	var scores []float64
+	for _, row := range exactRates(t) {
+		errors, z := sample(t, row, kernels.Simulation{Precision: 0.001}, 1)
+		if !(math.Abs(z[0]) < 4) {
+			t.Errorf("%s: off by %.3f%%, which is %.1f standard errors", row.Arguments, 100*errors[0], z[0])
+		}
+		scores = append(scores, z[0])
+	}
+	if mean := stat.Mean(scores, nil); !(math.Abs(mean) < 4/math.Sqrt(float64(len(scores)))) {
+		t.Errorf("the z-scores of %d points have mean %.2f", len(scores), mean)
+	}
+}

@@ -1,0 +1,143 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/mmcloughlin/avo/attr"
+	asm "github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// An instructionSet holds what differs between AVX2 and AVX-512.
+type instructionSet struct {
+	suffix   string
+	lanes    int
+	register func() reg.VecVirtual
+	// interleave is the number of registers of lanes whose instructions alternate, as far as registers allow.
+	interleave int
+	binary     map[operation]func(...operand.Op)
+	// special emits the operations that have no common form.
+	special func(g *group, n *node) operand.Op
+}
+
+// A group is one register's worth of lanes on its way through a program.
+type group struct {
+	set           *instructionSet
+	layout        *layout
+	state, tables operand.Mem
+	values        map[*node]operand.Op // a register, or the memory that holds the value
+	upperHalf     map[*node]operand.Op // AVX2: for an index, the lanes that read a table's second half
+}
+
+var commonBinary = map[operation]func(...operand.Op){
+	opAdd: asm.VADDPS, opSub: asm.VSUBPS, opMul: asm.VMULPS, opDiv: asm.VDIVPS, opAddWords: asm.VPADDD,
+}
+
+var shifts = map[operation]func(...operand.Op){
+	opShiftLeft: asm.VPSLLD, opShiftRight: asm.VPSRLD, opShiftRightSigned: asm.VPSRAD,
+}
+
+// writeAssembly emits the program for one instruction set. The state stays in memory between steps: the
+// loop over lanes is the inner one, so that the CPU always has independent work.
+func (p *program) writeAssembly(set *instructionSet) {
+	asm.TEXT(p.name+set.suffix, attr.NOSPLIT, "func(s, t *uint32, steps int)")
+	state, tables := asm.Load(asm.Param("s"), asm.GP64()), asm.Load(asm.Param("t"), asm.GP64())
+	steps := asm.Load(asm.Param("steps"), asm.GP64())
+	here, end := asm.GP64(), asm.GP64()
+	asm.LEAQ(operand.Mem{Base: state, Disp: laneCount * wordBytes}, end)
+
+	asm.Label("step")
+	asm.MOVQ(state, here)
+	asm.Label("lanes")
+	groups := make([]*group, set.interleave)
+	for i := range groups {
+		groups[i] = &group{
+			set: set, layout: p.layout,
+			state: operand.Mem{Base: here, Disp: i * set.lanes * wordBytes}, tables: operand.Mem{Base: tables},
+			values: map[*node]operand.Op{}, upperHalf: map[*node]operand.Op{},
+		}
+	}
+	for _, n := range p.nodes {
+		for _, g := range groups {
+			g.values[n] = g.emit(n)
+		}
+	}
+	asm.ADDQ(operand.U32(set.interleave*set.lanes*wordBytes), here)
+	asm.CMPQ(here, end)
+	asm.JB(operand.LabelRef("lanes"))
+	asm.DECQ(steps)
+	asm.JG(operand.LabelRef("step"))
+	asm.VZEROUPPER()
+	asm.RET()
+}
+
+func (g *group) emit(n *node) operand.Op {
+	switch n.op {
+	case opConstant:
+		return constant(n.literal)
+	case opUniform:
+		return g.table(n)
+	case opLoad:
+		return g.copyOf(g.state.Offset(g.layout.state.offset(n.field)))
+	case opStore:
+		asm.VMOVUPS(g.inRegister(n.args[0]), g.state.Offset(g.layout.state.offset(n.field)))
+		return nil
+	case opReinterpret:
+		return g.values[n.args[0]]
+	case opSqrt:
+		return g.produce(asm.VSQRTPS, g.values[n.args[0]])
+	case opConvert:
+		return g.produce(asm.VCVTDQ2PS, g.values[n.args[0]])
+	}
+	if shift := shifts[n.op]; shift != nil {
+		return g.produce(shift, operand.U8(n.literal), g.inRegister(n.args[0]))
+	}
+	instruction := commonBinary[n.op]
+	if instruction == nil {
+		instruction = g.set.binary[n.op]
+	}
+	if instruction == nil {
+		return g.set.special(g, n)
+	}
+	left, right := n.args[0], n.args[1]
+	if operand.IsMem(g.values[left]) && n.op != opSub && n.op != opDiv {
+		left, right = right, left // only the right operand can be in memory
+	}
+	return g.produce(instruction, g.values[right], g.inRegister(left))
+}
+
+// produce emits an instruction that writes a fresh register.
+func (g *group) produce(instruction func(...operand.Op), sources ...operand.Op) operand.Op {
+	result := g.set.register()
+	instruction(append(sources, result)...)
+	return result
+}
+
+func (g *group) copyOf(source operand.Op) operand.Op {
+	return g.produce(asm.VMOVUPS, source)
+}
+
+func (g *group) inRegister(n *node) operand.Op {
+	if operand.IsMem(g.values[n]) {
+		return g.copyOf(g.values[n])
+	}
+	return g.values[n]
+}
+
+func (g *group) table(n *node) operand.Mem {
+	return g.tables.Offset(g.layout.tables.offset(n.field))
+}
+
+var constants = map[uint32]operand.Mem{}
+
+// constant returns a register's worth of copies of a word, to be used straight from memory.
+func constant(bits uint32) operand.Mem {
+	if _, known := constants[bits]; !known {
+		constants[bits] = asm.GLOBL(fmt.Sprintf("x%08x", bits), attr.RODATA|attr.NOPTR)
+		for i := range tableSize / 2 {
+			asm.DATA(8*i, operand.U64(uint64(bits)<<32|uint64(bits)))
+		}
+	}
+	return constants[bits]
+}

@@ -1,0 +1,73 @@
+package main
+
+import (
+	"fmt"
+
+	asm "github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/operand"
+)
+
+// lessOrEqual is VCMPPS's predicate for <=, false for NaN as in Go.
+const lessOrEqual = operand.U8(2)
+
+var avx512 = &instructionSet{
+	suffix: "AVX512", lanes: 16, register: asm.ZMM, interleave: 2,
+	binary:  map[operation]func(...operand.Op){opAnd: asm.VPANDD, opOr: asm.VPORD, opXor: asm.VPXORD},
+	special: specialAVX512,
+}
+
+var avx2 = &instructionSet{
+	suffix: "AVX2", lanes: 8, register: asm.YMM, interleave: 1,
+	binary:  map[operation]func(...operand.Op){opAnd: threeOperands(asm.VPAND), opOr: threeOperands(asm.VPOR), opXor: threeOperands(asm.VPXOR)},
+	special: specialAVX2,
+}
+
+func threeOperands(instruction func(a, b, c operand.Op)) func(...operand.Op) {
+	return func(o ...operand.Op) { instruction(o[0], o[1], o[2]) }
+}
+
+func specialAVX512(g *group, n *node) operand.Op {
+	switch n.op {
+	case opRotateLeft:
+		return g.produce(asm.VPROLD, operand.U8(n.literal), g.values[n.args[0]])
+	case opLookup:
+		return g.produce(asm.VPERMPS, g.table(n), g.inRegister(n.args[0]))
+	case opAtMost:
+		result := asm.K()
+		asm.VCMPPS(lessOrEqual, g.values[n.args[1]], g.inRegister(n.args[0]), result)
+		return result
+	case opSelect:
+		return g.produce(asm.VBLENDMPS, g.values[n.args[1]], g.inRegister(n.args[2]), g.values[n.args[0]])
+	case opKeep:
+		return g.produce(threeOperands(asm.VMOVUPS_Z), g.values[n.args[1]], g.values[n.args[0]])
+	}
+	panic(fmt.Sprint("no AVX-512 form for operation ", n.op))
+}
+
+func specialAVX2(g *group, n *node) operand.Op {
+	blend := func(o ...operand.Op) { asm.VBLENDVPS(o[0], o[1], o[2], o[3]) }
+	first := g.inRegister(n.args[0])
+	switch n.op {
+	case opRotateLeft:
+		return g.produce(g.set.binary[opOr],
+			g.produce(asm.VPSLLD, operand.U8(n.literal), first), g.produce(asm.VPSRLD, operand.U8(32-n.literal), first))
+	case opLookup:
+		lower := g.produce(asm.VPERMPS, g.table(n), first)
+		if int(n.literal) <= g.set.lanes {
+			return lower
+		}
+		index := n.args[0]
+		if g.upperHalf[index] == nil {
+			g.upperHalf[index] = g.produce(asm.VPSLLD, operand.U8(28), first) // bit 3 to the sign
+		}
+		upper := g.produce(asm.VPERMPS, g.table(n).Offset(g.set.lanes*wordBytes), first)
+		return g.produce(blend, g.upperHalf[index], upper, lower)
+	case opAtMost:
+		return g.produce(asm.VCMPPS, lessOrEqual, g.values[n.args[1]], first)
+	case opSelect:
+		return g.produce(blend, first, g.values[n.args[1]], g.inRegister(n.args[2]))
+	case opKeep:
+		return g.produce(g.set.binary[opAnd], g.values[n.args[1]], first)
+	}
+	panic(fmt.Sprint("no AVX2 form for operation ", n.op))
+}

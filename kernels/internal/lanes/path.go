@@ -1,0 +1,51 @@
+package lanes
+
+import (
+	"fmt"
+	"os"
+	"slices"
+
+	"golang.org/x/sys/cpu"
+)
+
+// Path is an instruction set that the programs are generated for.
+type Path int
+
+// The paths, slowest first.
+const (
+	Portable Path = iota
+	AVX2
+	AVX512
+	pathCount
+)
+
+var pathNames = []string{"portable", "avx2", "avx512"}
+
+func (p Path) String() string { return pathNames[p] }
+
+// Available returns the paths that this build can run on this CPU, slowest first.
+func Available() []Path {
+	paths := []Path{Portable}
+	for path, supported := range [pathCount]bool{AVX2: cpu.X86.HasAVX2, AVX512: cpu.X86.HasAVX512F} {
+		if supported && whiteLIF[path] != nil {
+			paths = append(paths, Path(path))
+		}
+	}
+	return paths
+}
+
+// Chosen returns the path that IFSWEEP_CPU forces, or else the fastest.
+func Chosen() (Path, error) {
+	available, forced := Available(), os.Getenv("IFSWEEP_CPU")
+	if forced == "" {
+		return available[len(available)-1], nil
+	}
+	path := Path(slices.Index(pathNames, forced))
+	switch {
+	case path < 0:
+		return 0, fmt.Errorf("IFSWEEP_CPU is %q; set it to portable, avx2 or avx512, or unset it", forced)
+	case !slices.Contains(available, path):
+		return 0, fmt.Errorf("IFSWEEP_CPU is %q, but this CPU offers only %v", forced, available)
+	}
+	return path, nil
+}

@@ -1,0 +1,122 @@
+// Package kernels says what a neuron model is (parameters, methods, outputs) and evaluates one at a point.
+// It is pure computation. The models are in sub-packages, and package catalogue lists them.
+//
+// Times are in ms, voltages in mV and rates in Hz. Sigma is the standard deviation of the free membrane
+// potential in the white-noise limit; the sigma of Brunel, NNMT and NEST is sqrt(2) times larger.
+package kernels
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/ifsweep/ifsweep/internal/suggest"
+)
+
+// Model declares a neuron model once. Validation, help, table columns and the reference page derive from it.
+type Model struct {
+	Name    string
+	Summary string
+	// Description gives the equations and conventions, as text that reads well in a terminal and as Markdown.
+	Description string
+	// Version rises whenever any method's results change, so that no table mixes two versions.
+	Version     int
+	Parameters  []Parameter
+	Constraints []Constraint
+	Outputs     []Output
+	// Methods are ordered by preference: the default is the first analytic one that covers the grid.
+	Methods []Method
+	// TimeUnit is the unit of Simulation's durations.
+	TimeUnit Unit
+	// MaxDuration is the default of Simulation.MaxDuration.
+	MaxDuration float64
+}
+
+// Output is a quantity that a model can compute.
+type Output struct {
+	Name    string
+	Unit    Unit
+	Meaning string
+}
+
+// Method is one way to compute some of a model's outputs.
+type Method struct {
+	Name    string
+	Meaning string
+	// Validity says in words where the method's status is OK.
+	Validity string
+	Outputs  []string
+	// Simulated methods depend on Request.Simulation and give standard errors.
+	Simulated bool
+	// Covers reports whether the method may be the default for a grid whose parameters lie between lowest
+	// and highest. Nil means always.
+	Covers func(lowest, highest Point) bool
+	// Compute fills in the result at a feasible point. It returns an error only if it could not run,
+	// as when ctx ends; whatever is the point's own fault is a status.
+	Compute func(ctx context.Context, request *Request, result *Result) error
+}
+
+// Constraint is a relation between parameters that every real neuron satisfies.
+type Constraint struct {
+	// Parameters names all that Holds reads.
+	Parameters []string
+	// Rule states the relation, as in "v_reset must be below v_th".
+	Rule  string
+	Holds func(Point) bool
+}
+
+// ParameterIndex returns the position of a parameter in Parameters and in a Point.
+func (m *Model) ParameterIndex(name string) (int, error) {
+	return find(m, "parameter", name, m.Parameters, func(p Parameter) string { return p.Name })
+}
+
+// OutputIndex returns the position of an output in Outputs.
+func (m *Model) OutputIndex(name string) (int, error) {
+	return find(m, "output", name, m.Outputs, func(o Output) string { return o.Name })
+}
+
+// Method returns the method of that name.
+func (m *Model) Method(name string) (*Method, error) {
+	i, err := find(m, "method", name, m.Methods, func(method Method) string { return method.Name })
+	if err != nil {
+		return nil, err
+	}
+	return &m.Methods[i], nil
+}
+
+// DefaultMethod returns the most accurate analytic method for a grid whose parameters lie between lowest
+// and highest, or the last method if none covers it.
+func (m *Model) DefaultMethod(lowest, highest Point) *Method {
+	for i := range m.Methods {
+		method := &m.Methods[i]
+		if !method.Simulated && (method.Covers == nil || method.Covers(lowest, highest)) {
+			return method
+		}
+	}
+	return &m.Methods[len(m.Methods)-1]
+}
+
+// Violated returns the first constraint that the point breaks, or nil if it is feasible.
+func (m *Model) Violated(point Point) *Constraint {
+	for i := range m.Constraints {
+		if !m.Constraints[i].Holds(point) {
+			return &m.Constraints[i]
+		}
+	}
+	return nil
+}
+
+// Gives reports whether the method computes the named output.
+func (m *Method) Gives(output string) bool {
+	return slices.Contains(m.Outputs, output)
+}
+
+func find[T any](m *Model, kind, name string, items []T, nameOf func(T) string) (int, error) {
+	names := make([]string, len(items))
+	for i, item := range items {
+		if names[i] = nameOf(item); names[i] == name {
+			return i, nil
+		}
+	}
+	return 0, fmt.Errorf("unknown %s %q for model %s; %s", kind, name, m.Name, suggest.Hint(name, names))
+}

@@ -1,0 +1,88 @@
+package kernels
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+)
+
+// Unit is the unit in which a number is held, stored and printed.
+type Unit string
+
+// The units of parameters and outputs.
+const (
+	Dimensionless     Unit = ""
+	Millisecond       Unit = "ms"
+	Millivolt         Unit = "mV"
+	Hertz             Unit = "Hz"
+	HertzPerMillivolt Unit = "Hz/mV"
+)
+
+// Parameter is one input of a model.
+type Parameter struct {
+	Name    string
+	Unit    Unit
+	Meaning string
+	// Required parameters have no Default.
+	Required bool
+	Default  float64
+	// Min and Max are the ends of the allowed range, both included.
+	Min, Max float64
+}
+
+// Point holds a value for each parameter of a model, in the order of Model.Parameters.
+type Point []float64
+
+func (p *Parameter) allows(value float64) bool {
+	return value >= p.Min && value <= p.Max
+}
+
+// Check returns an error if the value is outside the parameter's range or is NaN.
+func (p *Parameter) Check(value float64) error {
+	switch {
+	case p.allows(value):
+		return nil
+	case value < 0 && p.Min == 0:
+		return fmt.Errorf("must not be negative, but is %g", value)
+	case value <= 0 && p.Min > 0:
+		return fmt.Errorf("must be positive, but is %g", value)
+	}
+	return fmt.Errorf("must be between %g and %g %s, but is %g", p.Min, p.Max, p.Unit, value)
+}
+
+// Point returns the point with the given values and the defaults for all other parameters.
+func (m *Model) Point(values map[string]float64) (Point, error) {
+	for _, name := range slices.Sorted(maps.Keys(values)) {
+		if _, err := m.ParameterIndex(name); err != nil {
+			return nil, err
+		}
+	}
+	point := make(Point, len(m.Parameters))
+	for i, parameter := range m.Parameters {
+		value, given := values[parameter.Name]
+		switch {
+		case given:
+			point[i] = value
+		case parameter.Required:
+			return nil, fmt.Errorf("model %s needs a value for %s", m.Name, parameter.Name)
+		default:
+			point[i] = parameter.Default
+		}
+	}
+	if err := m.check(point); err != nil {
+		return nil, err
+	}
+	return point, nil
+}
+
+func (m *Model) check(point Point) error {
+	if len(point) != len(m.Parameters) {
+		return fmt.Errorf("model %s has %d parameters, but the point has %d", m.Name, len(m.Parameters), len(point))
+	}
+	for i, value := range point {
+		if parameter := &m.Parameters[i]; !parameter.allows(value) {
+			return fmt.Errorf("%s: %w", parameter.Name, parameter.Check(value))
+		}
+	}
+	return nil
+}
