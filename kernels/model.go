@@ -65,19 +65,34 @@ type Constraint struct {
 	Holds func(Point) bool
 }
 
+// ParameterNames returns the names of the parameters, in order.
+func (m *Model) ParameterNames() []string {
+	return names(m.Parameters, func(p Parameter) string { return p.Name })
+}
+
+// OutputNames returns the names of the outputs, in order.
+func (m *Model) OutputNames() []string {
+	return names(m.Outputs, func(o Output) string { return o.Name })
+}
+
+// MethodNames returns the names of the methods, in order.
+func (m *Model) MethodNames() []string {
+	return names(m.Methods, func(method Method) string { return method.Name })
+}
+
 // ParameterIndex returns the position of a parameter in Parameters and in a Point.
 func (m *Model) ParameterIndex(name string) (int, error) {
-	return find(m, "parameter", name, m.Parameters, func(p Parameter) string { return p.Name })
+	return m.find("parameter", name, m.ParameterNames())
 }
 
 // OutputIndex returns the position of an output in Outputs.
 func (m *Model) OutputIndex(name string) (int, error) {
-	return find(m, "output", name, m.Outputs, func(o Output) string { return o.Name })
+	return m.find("output", name, m.OutputNames())
 }
 
 // Method returns the method of that name.
 func (m *Model) Method(name string) (*Method, error) {
-	i, err := find(m, "method", name, m.Methods, func(method Method) string { return method.Name })
+	i, err := m.find("method", name, m.MethodNames())
 	if err != nil {
 		return nil, err
 	}
@@ -111,12 +126,17 @@ func (m *Method) Gives(output string) bool {
 	return slices.Contains(m.Outputs, output)
 }
 
-func find[T any](m *Model, kind, name string, items []T, nameOf func(T) string) (int, error) {
-	names := make([]string, len(items))
-	for i, item := range items {
-		if names[i] = nameOf(item); names[i] == name {
-			return i, nil
-		}
+func (m *Model) find(kind, name string, known []string) (int, error) {
+	if i := slices.Index(known, name); i >= 0 {
+		return i, nil
 	}
-	return 0, fmt.Errorf("unknown %s %q for model %s; %s", kind, name, m.Name, suggest.Hint(name, names))
+	return 0, fmt.Errorf("unknown %s %q for model %s; %s", kind, name, m.Name, suggest.Hint(name, known))
+}
+
+func names[T any](items []T, nameOf func(T) string) []string {
+	list := make([]string, len(items))
+	for i, item := range items {
+		list[i] = nameOf(item)
+	}
+	return list
 }

@@ -48,5 +48,5 @@ func (r *Result) set(slot int, number float64) {
 	if number-number != 0 { // NaN or infinite
 		r.Outcome = Outcome{Failed, "the kernel produced a number that is not finite"}
 	}
-	r.numbers[slot] = number
+	r.numbers[slot] = number + 0 // -0 becomes 0, as it would in SQLite
 }

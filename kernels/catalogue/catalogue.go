@@ -16,14 +16,21 @@ func Models() []*kernels.Model {
 	}
 }
 
+// Names returns the name of every model.
+func Names() []string {
+	var names []string
+	for _, model := range Models() {
+		names = append(names, model.Name)
+	}
+	return names
+}
+
 // Find returns the model of that name.
 func Find(name string) (*kernels.Model, error) {
-	var names []string
 	for _, model := range Models() {
 		if model.Name == name {
 			return model, nil
 		}
-		names = append(names, model.Name)
 	}
-	return nil, fmt.Errorf("unknown model %q; %s", name, suggest.Hint(name, names))
+	return nil, fmt.Errorf("unknown model %q; %s", name, suggest.Hint(name, Names()))
 }

@@ -64,7 +64,7 @@ func shift(tauS, _, tauM float64) moves {
 func firstOrder(tauS, tauR, tauM float64) moves {
 	m := shift(tauS, tauR, tauM)
 	if tauS > 0 {
-		m.reset *= math.Exp(-tauR / tauS)
+		m.reset *= remainingShare(tauR / tauS)
 	}
 	return m
 }

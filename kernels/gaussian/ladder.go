@@ -27,9 +27,9 @@ const (
 	filteredMargin = 4.25
 	whiteMargin    = 3
 
-	// The shortest step, as a share of the fastest time scale. With a synapse, the share of crossings that are
-	// over before the step ends is step/(6 tau_s). The white-noise bridge errs by step^2/12.
-	filteredResolution = 1.0 / 1024
+	// The shortest step. With a synapse, a share of about step/k of the crossings is missed or misplaced, which
+	// moves the rate by about step/sqrt(k). The white-noise bridge errs by step^2/12.
+	filteredResolution = 1.0 / 8192
 	whiteResolution    = 1.0 / 256
 )
 
@@ -73,7 +73,7 @@ func (r reduced) stepRange() (longest, shortest float64) {
 		return longest, min(whiteResolution, r.firstUnsafeStep(r.gap, 0)/32, longest/32)
 	}
 	afterReset := r.firstUnsafeStep(r.gap, 2/math.Sqrt(r.k))
-	return longest, min(filteredResolution*fastestTime(r.k), afterReset/256)
+	return longest, min(filteredResolution*math.Sqrt(fastestTime(r.k)), r.k/16, afterReset/256)
 }
 
 func (r reduced) ladder() *lanes.LIFTables {
@@ -81,13 +81,14 @@ func (r reduced) ladder() *lanes.LIFTables {
 	lanes.Fill(&t.Threshold, float32(r.threshold))
 	lanes.Fill(&t.Gap, float32(r.gap))
 
-	// Evenly spaced bit patterns are nearly evenly spaced logarithms.
+	// A float's bit pattern serves as its logarithm. Rungs are twice as close at the top, where the time is spent.
 	const lastRung = lanes.RefractoryRung - 1
 	longest, shortest := r.stepRange()
 	top := math.Float32bits(float32(longest))
-	spacing := (top - math.Float32bits(float32(shortest))) / lastRung
+	span := uint64(top - math.Float32bits(float32(shortest)))
 	for rung := range lastRung + 1 {
-		t.Step[rung] = math.Float32frombits(top - uint32(rung)*spacing)
+		depth := span * uint64(rung*(rung+2*lastRung)) / (3 * lastRung * lastRung)
+		t.Step[rung] = math.Float32frombits(top - uint32(depth))
 		p := propagate(r.k, float64(t.Step[rung]))
 		voltage, shared, own := p.noise()
 		t.Leak[rung], t.Drive[rung], t.Decay[rung] = float32(p.leak), float32(p.drive), float32(p.decay)

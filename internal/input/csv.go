@@ -1,0 +1,241 @@
+package input
+
+import (
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/ifsweep/ifsweep/kernels"
+)
+
+// MaxCSVBytes bounds a list of points.
+const MaxCSVBytes = 512 << 20
+
+// Points is a list of parameter values from a CSV file.
+type Points struct {
+	// Parameters holds positions in the model, in the model's order, and Values a column for each.
+	Parameters []int
+	Values     [][]float64
+	// Lines holds the line of each row.
+	Lines []int32
+	// IsExport is whether the file also has the method, status or output columns of an export.
+	IsExport bool
+}
+
+type pointColumn struct {
+	field     int
+	parameter int
+	unit      string
+}
+
+type pointReader struct {
+	file      string
+	model     *kernels.Model
+	records   *csv.Reader
+	columns   []pointColumn
+	fields    int
+	unnamed   []int // fields with no heading, which must be empty
+	isExport  bool
+	sawDigits string // a value such as 1,500, whose comma may mark decimals or thousands
+	sawLine   int
+	decimals  bool // some value's comma can only be a decimal mark
+}
+
+var (
+	headingWithUnit = regexp.MustCompile(`^(.*?)\s*[(\[]\s*(.*?)\s*[)\]]$`)
+	likeThousands   = regexp.MustCompile(`^[+-]?[1-9]\d{0,2},\d{3}$`)
+	indexHeading    = regexp.MustCompile(`(?i)^(|#|index|unnamed: 0)$`)
+)
+
+// ParsePoints reads a table with a column for each of some parameters of the model. It takes commas, semicolons
+// or tabs, decimal commas, a title above the header, empty rows, units in the header, and an index column.
+func ParsePoints(file, text string, model *kernels.Model) (*Points, error) {
+	r := &pointReader{file: file, model: model}
+	if err := r.readHeader(text); err != nil {
+		return nil, err
+	}
+	points := &Points{Values: make([][]float64, len(r.columns)), IsExport: r.isExport}
+	for _, column := range r.columns {
+		points.Parameters = append(points.Parameters, column.parameter)
+	}
+	for {
+		record, line, err := r.next()
+		if errors.Is(err, io.EOF) {
+			break
+		}
+		if err == nil {
+			err = r.appendRow(points, record, line)
+		}
+		if err != nil {
+			return nil, &Error{File: file, Line: line, Err: err}
+		}
+	}
+	switch {
+	case len(points.Lines) == 0:
+		return nil, &Error{File: file, Err: errors.New("there are no points below the header")}
+	case r.sawDigits != "" && !r.decimals:
+		_, err := Quantity(r.sawDigits, kernels.Dimensionless)
+		return nil, &Error{File: file, Line: r.sawLine, Err: err}
+	}
+	return points, nil
+}
+
+// next returns the next row that is neither empty nor a comment.
+func (r *pointReader) next() (record []string, line int, err error) {
+	for {
+		if record, err = r.records.Read(); err != nil {
+			if parseError, ok := errors.AsType[*csv.ParseError](err); ok {
+				return nil, parseError.StartLine, parseError.Err
+			}
+			return nil, 0, err
+		}
+		line, _ = r.records.FieldPos(0)
+		for i := range record {
+			record[i] = strings.TrimSpace(record[i])
+		}
+		isComment := r.columns != nil && strings.HasPrefix(record[0], "#")
+		if !isComment && slices.ContainsFunc(record, func(field string) bool { return field != "" }) {
+			return record, line, nil
+		}
+	}
+}
+
+// readHeader finds the line and the separator that name the most parameters, among the first few lines.
+func (r *pointReader) readHeader(text string) error {
+	const titleLines = 20
+	open := func(separator rune) {
+		r.records = csv.NewReader(strings.NewReader(text))
+		r.records.Comma, r.records.FieldsPerRecord, r.records.ReuseRecord = separator, -1, true
+		r.records.LazyQuotes, r.records.TrimLeadingSpace = true, separator != '\t'
+	}
+	bestSeparator, bestRow, bestScore := ',', 0, 0
+	for _, separator := range ",;\t|" {
+		open(separator)
+		for row := range titleLines {
+			record, _, err := r.next()
+			if err != nil {
+				break
+			}
+			if _, err := Quantity(record[0], kernels.Dimensionless); err == nil {
+				break // data, which must never be skipped as a title
+			}
+			if score := r.countParameters(record); score > bestScore {
+				bestSeparator, bestRow, bestScore = separator, row, score
+			}
+		}
+	}
+	open(bestSeparator)
+	for row := 0; ; row++ {
+		record, line, err := r.next()
+		if errors.Is(err, io.EOF) {
+			err = errors.New("the file is empty")
+		}
+		if err == nil && row < bestRow {
+			continue
+		}
+		if err == nil {
+			err = r.readHeadings(record)
+		}
+		if err != nil {
+			return &Error{File: r.file, Line: line, Err: err}
+		}
+		return nil
+	}
+}
+
+func splitHeading(heading string) (name, unit string) {
+	heading = strings.TrimLeft(heading, "# ") // as numpy.savetxt writes a header
+	if parts := headingWithUnit.FindStringSubmatch(heading); parts != nil {
+		return parts[1], parts[2]
+	}
+	return heading, ""
+}
+
+func (r *pointReader) countParameters(headings []string) (count int) {
+	const widest = 1000
+	for _, heading := range headings[:min(len(headings), widest)] {
+		name, _ := splitHeading(heading)
+		if _, known := Match(name, r.model.ParameterNames()); known {
+			count++
+		}
+	}
+	return count
+}
+
+func (r *pointReader) readHeadings(headings []string) error {
+	exported := []string{"method", "status"}
+	everything, _ := r.model.Columns(r.model.MethodNames(), r.model.OutputNames())
+	for _, column := range everything {
+		exported = append(exported, column.Name)
+	}
+	r.fields = len(headings)
+	for field, heading := range headings {
+		name, unit := splitHeading(heading)
+		parameter, err := Parameter(r.model, name)
+		_, isExported := Match(name, exported)
+		switch {
+		case field == 0 && indexHeading.MatchString(heading):
+		case heading == "":
+			r.unnamed = append(r.unnamed, field)
+		case err != nil && isExported:
+			r.isExport = true
+		case err != nil && leadingNumber.MatchString(name):
+			return errors.New("the first row must name the parameters, as in mu,sigma")
+		case err != nil:
+			return err
+		case slices.ContainsFunc(r.columns, func(c pointColumn) bool { return c.parameter == parameter }):
+			return fmt.Errorf("column %q is repeated", r.model.Parameters[parameter].Name)
+		default:
+			if _, err := Quantity("1 "+unit, r.model.Parameters[parameter].Unit); err != nil {
+				return fmt.Errorf("%s: %w", name, err)
+			}
+			r.columns = append(r.columns, pointColumn{field, parameter, unit})
+		}
+	}
+	if len(r.columns) == 0 {
+		return fmt.Errorf("no column is a parameter of model %s", r.model.Name)
+	}
+	slices.SortFunc(r.columns, func(a, b pointColumn) int { return a.parameter - b.parameter })
+	return nil
+}
+
+func (r *pointReader) appendRow(points *Points, record []string, line int) error {
+	for field, text := range record {
+		if text != "" && (field >= r.fields || slices.Contains(r.unnamed, field)) {
+			return fmt.Errorf("value %s has no heading; if decimals have commas, separate the columns with semicolons", Quote(text))
+		}
+	}
+	for i, column := range r.columns {
+		parameter, text := &r.model.Parameters[column.parameter], ""
+		if column.field < len(record) {
+			text = r.withDecimalPoint(record[column.field], line)
+		}
+		if column.unit != "" && text != "" && leadingNumber.FindString(text) == text {
+			text += " " + column.unit
+		}
+		value, err := Value(text, parameter)
+		if err != nil {
+			return fmt.Errorf("%s: %w", parameter.Name, err)
+		}
+		points.Values[i] = append(points.Values[i], value)
+	}
+	points.Lines = append(points.Lines, int32(line))
+	return nil
+}
+
+// withDecimalPoint reads a comma as a decimal mark, and keeps track of whether the file proves that right.
+func (r *pointReader) withDecimalPoint(text string, line int) string {
+	if strings.Count(text, ",") != 1 || strings.Contains(text, ".") {
+		return text
+	}
+	if !likeThousands.MatchString(text) {
+		r.decimals = true
+	} else if r.sawDigits == "" {
+		r.sawDigits, r.sawLine = text, line
+	}
+	return strings.Replace(text, ",", ".", 1)
+}

@@ -1,0 +1,66 @@
+package input
+
+import (
+	"fmt"
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/ifsweep/ifsweep/internal/suggest"
+	"github.com/ifsweep/ifsweep/kernels"
+)
+
+var spelling = strings.NewReplacer("μ", "mu", "σ", "sigma", "τ", "tau", "δ", "delta", "ω", "omega", "_", "", "-", "", " ", "")
+
+// fold reduces "τs", "Tau_S" and "tau-s" to one form. NFKC turns subscripts into letters.
+func fold(name string) string {
+	return spelling.Replace(strings.ToLower(norm.NFKC.String(strings.TrimSpace(name))))
+}
+
+// Match returns the known name that was meant, whatever its letter case, separators or Greek letters.
+func Match(typed string, known []string) (string, bool) {
+	folded := fold(typed)
+	for _, name := range known {
+		if fold(name) == folded {
+			return name, true
+		}
+	}
+	return typed, false
+}
+
+// Choose is Match with an error such as `unknown format "cvs"; did you mean "csv"?`.
+func Choose(kind, typed string, known []string) (string, error) {
+	name, ok := Match(typed, known)
+	if !ok {
+		return "", fmt.Errorf("unknown %s %q; %s", kind, typed, suggest.Hint(typed, known))
+	}
+	return name, nil
+}
+
+// Parameter returns the position of the model's parameter that was meant.
+func Parameter(model *kernels.Model, typed string) (int, error) {
+	name, _ := Match(typed, model.ParameterNames())
+	i, err := model.ParameterIndex(name)
+	return i, seeModel(model, err)
+}
+
+// Method returns the name of the model's method that was meant.
+func Method(model *kernels.Model, typed string) (string, error) {
+	name, _ := Match(typed, model.MethodNames())
+	_, err := model.Method(name)
+	return name, seeModel(model, err)
+}
+
+// Output returns the name of the model's output that was meant.
+func Output(model *kernels.Model, typed string) (string, error) {
+	name, _ := Match(typed, model.OutputNames())
+	_, err := model.OutputIndex(name)
+	return name, seeModel(model, err)
+}
+
+func seeModel(model *kernels.Model, err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("%w (see: coordinator models %s)", err, model.Name)
+}

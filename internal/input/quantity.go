@@ -1,0 +1,154 @@
+package input
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"math/big"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"github.com/ifsweep/ifsweep/kernels"
+)
+
+// A writtenUnit is worth factor of the unit that ifsweep works in.
+type writtenUnit struct {
+	base   kernels.Unit
+	factor *big.Rat
+}
+
+var writtenUnits = map[string]writtenUnit{
+	"us": {kernels.Millisecond, big.NewRat(1, 1000)}, "ms": {kernels.Millisecond, nil}, "msec": {kernels.Millisecond, nil},
+	"s": {kernels.Millisecond, big.NewRat(1000, 1)}, "sec": {kernels.Millisecond, big.NewRat(1000, 1)},
+	"min": {kernels.Millisecond, big.NewRat(60_000, 1)}, "h": {kernels.Millisecond, big.NewRat(3_600_000, 1)},
+	"uv": {kernels.Millivolt, big.NewRat(1, 1000)}, "mv": {kernels.Millivolt, nil}, "v": {kernels.Millivolt, big.NewRat(1000, 1)},
+	"hz": {kernels.Hertz, nil}, "khz": {kernels.Hertz, big.NewRat(1000, 1)},
+}
+
+var unitChoices = map[kernels.Unit]string{
+	kernels.Millisecond:   "this is a time, in us, ms, s, min or h",
+	kernels.Millivolt:     "this is a voltage, in uV, mV or V",
+	kernels.Hertz:         "this is a rate, in Hz or kHz",
+	kernels.Dimensionless: "this number has no unit",
+}
+
+var (
+	leadingNumber = regexp.MustCompile(`^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?`)
+	micro         = strings.NewReplacer("µ", "u", "μ", "u")
+)
+
+// Quantity reads a number with or without a unit, such as "2", "0.002 s" or "15mV", and returns it in the given
+// unit. The conversion is decimal, so "0.0003 s" is exactly what "0.3" is.
+func Quantity(text string, unit kernels.Unit) (float64, error) {
+	text = strings.TrimSpace(text)
+	digits := text
+	// Long lists are of bare numbers, which can skip the regular expression.
+	if value, err := strconv.ParseFloat(text, 64); err != nil || math.IsNaN(value-value) || strings.ContainsAny(text, "xX_") {
+		digits = leadingNumber.FindString(text)
+	}
+	suffix := strings.TrimSpace(text[len(digits):])
+	if err := checkNumber(text, digits, suffix); err != nil {
+		return 0, err
+	}
+	value, _ := strconv.ParseFloat(digits, 64)
+	if suffix != "" {
+		written, err := findUnit(suffix, unit)
+		if err != nil {
+			return 0, err
+		}
+		if written.factor != nil && !math.IsInf(value, 0) {
+			exact := Decimal(value)
+			value, _ = exact.Mul(exact, written.factor).Float64()
+		}
+	}
+	if math.IsInf(value, 0) {
+		return 0, fmt.Errorf("%s is too large", Quote(text))
+	}
+	return value + 0, nil // -0 becomes 0
+}
+
+func checkNumber(text, digits, suffix string) error {
+	switch lower := strings.ToLower(strings.TrimLeft(text, "+-.")); {
+	case text == "":
+		return errors.New("a number is missing")
+	case lower == "nan", lower == "inf", lower == "infinity":
+		return fmt.Errorf("%s is not a finite number", Quote(text))
+	case digits != "" && strings.HasPrefix(suffix, ","):
+		return fmt.Errorf("the comma in %s is ambiguous; write decimals with a point (1.5), thousands without a mark (1500), and lists in brackets ([1, 500])", Quote(text))
+	case digits == "", suffix != "" && strings.ContainsAny(suffix[:1], "0123456789._:/+-"):
+		return fmt.Errorf("%s is not a number", Quote(text))
+	}
+	return nil
+}
+
+func findUnit(name string, want kernels.Unit) (writtenUnit, error) {
+	written, known := writtenUnits[strings.ToLower(micro.Replace(name))]
+	switch {
+	case !known:
+		return written, fmt.Errorf("unknown unit %s; %s", Quote(name), unitChoices[want])
+	case written.base != want:
+		return written, fmt.Errorf("wrong unit %s; %s", Quote(name), unitChoices[want])
+	}
+	return written, nil
+}
+
+// Decimal returns the shortest decimal that reads back as x, which is the number that a person meant by it.
+func Decimal(x float64) *big.Rat {
+	exact, _ := new(big.Rat).SetString(strconv.FormatFloat(x, 'e', -1, 64))
+	return exact
+}
+
+// Value reads a value of the parameter and checks its range.
+func Value(text string, parameter *kernels.Parameter) (float64, error) {
+	value, err := Quantity(text, parameter.Unit)
+	if err != nil {
+		return 0, err
+	}
+	return value, parameter.Check(value)
+}
+
+// Count reads a whole number that is not negative, such as "61", "010" or "1e6".
+func Count(text string) (uint64, error) {
+	if n, err := strconv.ParseUint(strings.TrimSpace(text), 10, 64); err == nil {
+		return n, nil
+	}
+	value, err := Quantity(text, kernels.Dimensionless)
+	if err != nil {
+		return 0, err
+	}
+	exact := Decimal(value)
+	if !exact.IsInt() || value < 0 {
+		return 0, fmt.Errorf("must be a whole number that is not negative, but is %s", Quote(text))
+	}
+	if value > 1<<53 { // a float would have rounded it
+		return 0, fmt.Errorf("%s is too large", Quote(text))
+	}
+	return uint64(value), nil
+}
+
+// Share reads a number between 0 and 1, written as "0.005" or "0.5%".
+func Share(text string) (float64, error) {
+	number, percent := strings.CutSuffix(strings.TrimSpace(text), "%")
+	value, err := Quantity(number, kernels.Dimensionless)
+	if err != nil {
+		return 0, err
+	}
+	if percent {
+		exact := Decimal(value)
+		value, _ = exact.Quo(exact, big.NewRat(100, 1)).Float64()
+	}
+	if value <= 0 || value >= 1 {
+		return 0, fmt.Errorf("must be above 0 and below 100%%, such as 0.5%% or 0.005, but is %s", Quote(text))
+	}
+	return value, nil
+}
+
+// Quote quotes text for a message, and cuts it short if it is long.
+func Quote(text string) string {
+	const longest = 60
+	if len(text) > longest {
+		text = strings.ToValidUTF8(text[:longest], "") + "..."
+	}
+	return strconv.Quote(text)
+}

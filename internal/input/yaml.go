@@ -1,0 +1,190 @@
+package input
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+)
+
+// MaxYAMLBytes bounds a YAML file. It leaves room for a list of a million numbers.
+const MaxYAMLBytes = 32 << 20
+
+// Node is a place in a YAML file. Its errors name the file, the line and the key.
+//
+// Aliases are followed one at a time and never expanded, so a file cannot grow in memory by nesting them.
+type Node struct {
+	file, key string
+	line      int
+	yaml      *yaml.Node
+}
+
+// Entry is a key of a mapping, as written, with its value.
+type Entry struct {
+	Key   string
+	Value Node
+}
+
+var yamlLine = regexp.MustCompile(`(?s)^yaml: (?:line (\d+): )?(.*)`)
+
+// ParseYAML returns the root of the one document in text.
+func ParseYAML(file, text string) (Node, error) {
+	decoder := yaml.NewDecoder(strings.NewReader(text))
+	var root Node
+	for {
+		var document yaml.Node
+		switch err := decoder.Decode(&document); {
+		case errors.Is(err, io.EOF) && root.yaml == nil:
+			return root, &Error{File: file, Err: errors.New("the file is empty")}
+		case errors.Is(err, io.EOF):
+			return root, nil
+		case err != nil:
+			return root, syntaxError(file, text, err)
+		}
+		switch next := (Node{file: file}).child("", document.Content[0].Line, document.Content[0]); {
+		case next.isNull():
+		case root.yaml != nil:
+			return root, next.Errorf("a second document begins here; a file holds only one")
+		default:
+			root = next
+		}
+	}
+}
+
+func syntaxError(file, text string, err error) error {
+	line, cause := 1, err.Error()
+	if parts := yamlLine.FindStringSubmatch(cause); parts != nil {
+		if n, err := strconv.Atoi(parts[1]); err == nil {
+			line = n
+		}
+		cause = parts[2]
+	}
+	if strings.Contains(text, "\n\t") {
+		cause += " (indent with spaces, not tabs)"
+	}
+	return &Error{File: file, Line: line, Err: fmt.Errorf("not valid YAML: %s", cause)}
+}
+
+func (n Node) child(key string, line int, content *yaml.Node) Node {
+	if content.Kind == yaml.AliasNode {
+		content = content.Alias
+	}
+	return Node{file: n.file, key: key, line: line, yaml: content}
+}
+
+// Exists is false for the Node of a key that is absent.
+func (n Node) Exists() bool { return n.yaml != nil }
+
+// IsMapping reports whether the node holds keys and values.
+func (n Node) IsMapping() bool { return n.yaml.Kind == yaml.MappingNode }
+
+func (n Node) isNull() bool { return n.yaml.Kind == yaml.ScalarNode && n.yaml.ShortTag() == "!!null" }
+
+// Line is the line of the node's key, or of the node itself in a list.
+func (n Node) Line() int { return n.line }
+
+// Errorf returns an Error at this node.
+func (n Node) Errorf(format string, arguments ...any) error {
+	return n.Wrap(fmt.Errorf(format, arguments...))
+}
+
+// Wrap places an error at this node, under its key. It passes nil through.
+func (n Node) Wrap(err error) error {
+	if err != nil && n.key != "" {
+		err = fmt.Errorf("%s: %w", n.key, err)
+	}
+	return n.WrapKey(err)
+}
+
+// WrapKey places an error that already names the key. It passes nil through.
+func (n Node) WrapKey(err error) error {
+	if err == nil {
+		return nil
+	}
+	return &Error{File: n.file, Line: n.line, Err: err}
+}
+
+// Text returns a single value as it is written.
+func (n Node) Text() (string, error) {
+	switch {
+	case n.yaml.Kind != yaml.ScalarNode:
+		return "", n.Errorf("expected a single value, not a list or a mapping")
+	case n.isNull():
+		return "", n.Errorf("a value is missing")
+	}
+	return strings.TrimSpace(n.yaml.Value), nil
+}
+
+// Read parses a node's single value.
+func Read[T any](n Node, parse func(string) (T, error)) (value T, err error) {
+	text, err := n.Text()
+	if err != nil {
+		return value, err
+	}
+	value, err = parse(text)
+	return value, n.Wrap(err)
+}
+
+// List returns the items of a list. Anything else is a list of one.
+func (n Node) List() ([]Node, error) {
+	if n.yaml.Kind != yaml.SequenceNode {
+		return []Node{n}, nil
+	}
+	if len(n.yaml.Content) == 0 {
+		return nil, n.Errorf("the list is empty")
+	}
+	items := make([]Node, len(n.yaml.Content))
+	for i, item := range n.yaml.Content {
+		items[i] = n.child(n.key, item.Line, item)
+	}
+	return items, nil
+}
+
+// Entries returns a mapping's entries in order. An absent or empty node has none.
+func (n Node) Entries() ([]Entry, error) {
+	if !n.Exists() || n.isNull() {
+		return nil, nil
+	}
+	if !n.IsMapping() {
+		return nil, n.Errorf(`expected lines of the form "key: value"`)
+	}
+	var entries []Entry
+	for i := 0; i < len(n.yaml.Content); i += 2 {
+		key := n.yaml.Content[i]
+		text, err := n.child(n.key, key.Line, key).Text()
+		if err != nil {
+			return nil, err
+		}
+		entries = append(entries, Entry{text, n.child(text, key.Line, n.yaml.Content[i+1])})
+	}
+	return entries, nil
+}
+
+// Fields returns a mapping's values by key, and refuses a key that is unknown or repeated.
+func (n Node) Fields(known ...string) (map[string]Node, error) {
+	entries, err := n.Entries()
+	if err != nil {
+		return nil, err
+	}
+	fields := map[string]Node{}
+	for _, entry := range entries {
+		under := entry.Value
+		under.key = n.key
+		key, err := Choose("key", entry.Key, known)
+		if err != nil {
+			return nil, under.Wrap(err)
+		}
+		if first, repeated := fields[key]; repeated {
+			return nil, under.Errorf("key %q is repeated; it is also on line %d", key, first.line)
+		}
+		if n.key != "" {
+			entry.Value.key = n.key + "." + key
+		}
+		fields[key] = entry.Value
+	}
+	return fields, nil
+}

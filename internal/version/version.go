@@ -1,0 +1,37 @@
+// Package version names this build of ifsweep.
+package version
+
+import (
+	"fmt"
+	"runtime/debug"
+	"strings"
+
+	"github.com/ifsweep/ifsweep/kernels/catalogue"
+)
+
+const release = "0.1.0"
+
+// Product returns the release and, if the build recorded one, the commit.
+func Product() string {
+	text := release
+	if info, ok := debug.ReadBuildInfo(); ok {
+		for _, setting := range info.Settings {
+			switch {
+			case setting.Key == "vcs.revision":
+				text += fmt.Sprintf("+%.12s", setting.Value)
+			case setting.Key == "vcs.modified" && setting.Value == "true":
+				text += ".modified"
+			}
+		}
+	}
+	return text
+}
+
+// Full adds the version of each model's kernels.
+func Full() string {
+	var kernels []string
+	for _, model := range catalogue.Models() {
+		kernels = append(kernels, fmt.Sprintf("%s %d", model.Name, model.Version))
+	}
+	return fmt.Sprintf("%s (kernels: %s)", Product(), strings.Join(kernels, ", "))
+}

@@ -1,0 +1,11 @@
+//go:build !cgo
+
+package store
+
+func isNotDatabase(error) bool { return false }
+
+func isBusy(error) bool { return false }
+
+func advice(error) string {
+	return "; SQLite is written in C, so install a C compiler and build the coordinator again with CGO_ENABLED=1"
+}

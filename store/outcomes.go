@@ -1,0 +1,66 @@
+package store
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/ifsweep/ifsweep/kernels"
+)
+
+// Count is the number of a sweep's rows that have one status and reason.
+type Count struct {
+	kernels.Outcome
+	Rows int64
+}
+
+// readOutcomes returns a sweep's counts by the number that its rows know them by.
+func readOutcomes(tx *transaction, sweepID int64) map[int64]Count {
+	var (
+		id     int64
+		status string
+		count  Count
+	)
+	counts := map[int64]Count{}
+	tx.each("SELECT id, status, reason, row_count FROM __outcomes WHERE sweep = ?", []any{sweepID}, []any{&id, &status, &count.Reason, &count.Rows}, func() {
+		i := slices.IndexFunc(kernels.Statuses(), func(s kernels.Status) bool { return s.String() == status })
+		if i < 0 {
+			tx.fail(fmt.Errorf("unknown status %q", status))
+		}
+		count.Status = kernels.Status(i)
+		counts[id] = count
+	})
+	return counts
+}
+
+// An outcomeBook numbers a sweep's outcomes, and counts the rows of each within a transaction.
+type outcomeBook struct {
+	sweepID  int64
+	ids      map[kernels.Outcome]int64
+	statuses map[int64]kernels.Status
+	added    map[int64]int64
+}
+
+func openOutcomeBook(tx *transaction, sweepID int64) *outcomeBook {
+	b := &outcomeBook{sweepID, map[kernels.Outcome]int64{}, map[int64]kernels.Status{}, map[int64]int64{}}
+	for id, count := range readOutcomes(tx, sweepID) {
+		b.ids[count.Outcome], b.statuses[id] = id, count.Status
+	}
+	return b
+}
+
+func (b *outcomeBook) id(tx *transaction, outcome kernels.Outcome) int64 {
+	id, known := b.ids[outcome]
+	if !known {
+		tx.get("INSERT INTO __outcomes SELECT ?1, max(id) + 1, ?2, ?3, 0 FROM __outcomes WHERE sweep = ?1 RETURNING id",
+			[]any{b.sweepID, outcome.Status.String(), outcome.Reason}, &id)
+		b.ids[outcome], b.statuses[id] = id, outcome.Status
+	}
+	return id
+}
+
+func (b *outcomeBook) save(tx *transaction) {
+	for id, rows := range b.added {
+		tx.exec("UPDATE __outcomes SET row_count = row_count + ? WHERE sweep = ? AND id = ?", rows, b.sweepID, id)
+	}
+	clear(b.added)
+}

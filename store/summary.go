@@ -1,0 +1,104 @@
+package store
+
+import (
+	"cmp"
+	"context"
+	"maps"
+	"slices"
+
+	"github.com/ifsweep/ifsweep/kernels"
+)
+
+// Summary describes a stored sweep and how far it has come. Making one reads none of its rows.
+type Summary struct {
+	Name, Model string
+	Methods     []string
+	// Parameters and Results are the table's columns before and after the status.
+	Parameters, Results []Column
+	Points              int64
+	// Remaining counts the evaluations still to do. The sweep is complete when it is 0.
+	Remaining int64
+	Cancelled bool
+	// Counts are ordered by status, and then from the commonest reason down.
+	Counts []Count
+
+	Seed           string
+	KernelVersion  int
+	ProductVersion string // of the build that created the sweep
+	Created        string // RFC 3339, in UTC
+}
+
+// Column is a column of numbers in a sweep's table.
+type Column struct {
+	Name string
+	Unit kernels.Unit
+}
+
+// Rows returns the number of rows in the finished table.
+func (s *Summary) Rows() int64 { return s.Points * int64(len(s.Methods)) }
+
+// Count returns the number of recorded rows that have the status.
+func (s *Summary) Count(status kernels.Status) (rows int64) {
+	for _, count := range s.Counts {
+		if count.Status == status {
+			rows += count.Rows
+		}
+	}
+	return rows
+}
+
+// Summaries describes every sweep, oldest first.
+func (r *Reader) Summaries(ctx context.Context) (summaries []*Summary, err error) {
+	if r.empty {
+		return nil, nil
+	}
+	err = r.read(ctx, func(tx *transaction) error {
+		for _, name := range sweepNames(tx) {
+			id, _ := lookUpSweep(tx, name)
+			summaries = append(summaries, readSummary(tx, id))
+		}
+		return nil
+	})
+	return summaries, err
+}
+
+// Summary describes the sweep of that name, in any letter case.
+func (r *Reader) Summary(ctx context.Context, name string) (summary *Summary, err error) {
+	err = r.read(ctx, func(tx *transaction) error {
+		id, err := findSweep(tx, r.path, name)
+		summary = readSummary(tx, id)
+		return err
+	})
+	return summary, err
+}
+
+func readSummary(tx *transaction, id int64) *Summary {
+	s, sweep := new(Summary), []any{id}
+	tx.get("SELECT name, model, points, cancelled, seed, kernel_version FROM __sweeps WHERE id = ?", sweep,
+		&s.Name, &s.Model, &s.Points, &s.Cancelled, &s.Seed, &s.KernelVersion)
+	tx.get("SELECT time, product_version FROM __history WHERE sweep = ? ORDER BY id LIMIT 1", sweep, &s.Created, &s.ProductVersion)
+	tx.get(`SELECT coalesce(sum(size - (SELECT coalesce(sum(stop - start), 0) FROM __done WHERE part = p.id)), 0)
+		FROM __parts AS p WHERE sweep = ?`, sweep, &s.Remaining)
+
+	var (
+		method   string
+		column   Column
+		isResult bool
+	)
+	tx.each("SELECT name FROM __methods WHERE sweep = ? ORDER BY position", sweep, []any{&method}, func() {
+		s.Methods = append(s.Methods, method)
+	})
+	tx.each("SELECT name, unit, axis IS NULL FROM __columns WHERE sweep = ? ORDER BY position", sweep, []any{&column.Name, &column.Unit, &isResult}, func() {
+		if isResult {
+			s.Results = append(s.Results, column)
+		} else {
+			s.Parameters = append(s.Parameters, column)
+		}
+	})
+
+	s.Counts = slices.DeleteFunc(slices.Collect(maps.Values(readOutcomes(tx, id))), func(c Count) bool { return c.Rows == 0 })
+	slices.SortFunc(s.Counts, func(a, b Count) int {
+		return cmp.Or(cmp.Compare(a.Status, b.Status), cmp.Compare(b.Rows, a.Rows), cmp.Compare(a.Reason, b.Reason))
+	})
+	return s
+}

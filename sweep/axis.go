@@ -1,0 +1,132 @@
+package sweep
+
+import (
+	"math"
+	"slices"
+
+	"github.com/ifsweep/ifsweep/internal/input"
+	"github.com/ifsweep/ifsweep/kernels"
+)
+
+// A writtenAxis is an axis whose length is known before its values are made, so that an oversized grid is
+// refused at once.
+type writtenAxis struct {
+	node   input.Node
+	length int
+	values func() []float64
+}
+
+// readAxis reads one value, a list, or a range.
+func readAxis(node input.Node, parameter *kernels.Parameter) (writtenAxis, error) {
+	value := func(text string) (float64, error) { return input.Value(text, parameter) }
+	if node.IsMapping() {
+		return readRange(node, parameter.Unit, value)
+	}
+	items, err := node.List()
+	if err != nil {
+		return writtenAxis{}, err
+	}
+	values := make([]float64, len(items))
+	for i, item := range items {
+		if values[i], err = input.Read(item, value); err != nil {
+			return writtenAxis{}, err
+		}
+	}
+	return writtenAxis{node, len(values), func() []float64 { return values }}, nil
+}
+
+func readRange(node input.Node, unit kernels.Unit, value func(string) (float64, error)) (axis writtenAxis, err error) {
+	fields, err := node.Fields("from", "to", "points", "step", "scale")
+	if err != nil {
+		return axis, err
+	}
+	if !fields["from"].Exists() || !fields["to"].Exists() || fields["points"].Exists() == fields["step"].Exists() {
+		return axis, node.Errorf("a range needs from, to, and either points or step, as in {from: 10, to: 25, points: 61}")
+	}
+	from, err := input.Read(fields["from"], value)
+	if err != nil {
+		return axis, err
+	}
+	to, err := input.Read(fields["to"], value)
+	if err != nil {
+		return axis, err
+	}
+	spaced, err := readScale(fields, from, to)
+	if err != nil {
+		return axis, err
+	}
+
+	var length float64
+	if fields["step"].Exists() {
+		length, err = lengthFromStep(fields["step"], unit, from, to)
+	} else {
+		var count uint64
+		count, err = input.Read(fields["points"], input.Count)
+		length = float64(count)
+	}
+	switch {
+	case err != nil:
+		return axis, err
+	case length > MaxAxisLength:
+		return axis, node.Errorf("%.4g values are more than the limit of %d on one axis", length, MaxAxisLength)
+	case from == to && length == 1:
+		return writtenAxis{node, 1, func() []float64 { return []float64{from} }}, nil
+	case from == to:
+		return axis, node.Errorf("from and to are both %g; for a constant, write just the number", from)
+	case length < 2:
+		return axis, fields["points"].Errorf("must be at least 2, since both ends are included")
+	}
+	return writtenAxis{node, int(length), func() []float64 { return spaced(from, to, int(length)) }}, nil
+}
+
+func readScale(fields map[string]input.Node, from, to float64) (func(from, to float64, n int) []float64, error) {
+	node := fields["scale"]
+	if !node.Exists() {
+		return linearValues, nil
+	}
+	scale, err := input.Read(node, func(text string) (string, error) {
+		return input.Choose("scale", text, []string{"linear", "log"})
+	})
+	switch {
+	case err != nil || scale == "linear":
+		return linearValues, err
+	case fields["step"].Exists():
+		return nil, node.Errorf("a log axis takes points, not step")
+	case from == 0 || to == 0 || (from < 0) != (to < 0):
+		return nil, node.Errorf("a log axis cannot reach or cross 0, but goes from %g to %g", from, to)
+	}
+	return logValues, nil
+}
+
+func lengthFromStep(node input.Node, unit kernels.Unit, from, to float64) (float64, error) {
+	step, err := input.Read(node, func(text string) (float64, error) { return input.Quantity(text, unit) })
+	if err != nil {
+		return 0, err
+	}
+	if step == 0 || (step < 0 && to > from) {
+		return 0, node.Errorf("a step of %g does not lead from %g to %g", step, from, to)
+	}
+	exact := input.Decimal(to)
+	steps, _ := exact.Sub(exact, input.Decimal(from)).Quo(exact, input.Decimal(step)).Abs(exact).Float64()
+	// The slack lets a program write a third as 0.3333333333333333.
+	if whole := math.Round(steps); steps > MaxAxisLength || math.Abs(steps-whole) <= 1e-12*steps {
+		return whole + 1, nil
+	}
+	return 0, node.Errorf("steps of %g from %g do not land on %g, and both ends are included; change one of them, or use points: %.0f",
+		step, from, to, math.Ceil(steps)+1)
+}
+
+// distinctValues makes the axis's values. A repeated one would give a table two rows for one point.
+func (a writtenAxis) distinctValues() ([]float64, error) {
+	values := a.values()
+	sorted := values
+	if !slices.IsSorted(sorted) {
+		sorted = slices.Sorted(slices.Values(values))
+	}
+	for i := 1; i < len(sorted); i++ {
+		if sorted[i] == sorted[i-1] {
+			return nil, a.node.Errorf("the value %g is repeated", sorted[i])
+		}
+	}
+	return values, nil
+}

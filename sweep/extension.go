@@ -1,0 +1,149 @@
+package sweep
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// Extension says how a sweep lies within a later one that has all of its points, methods and outputs.
+type Extension struct {
+	Old, New *Sweep
+	// Axes holds, for each old axis, the new axis with the same parameters.
+	Axes []int
+	// Positions holds, for each old axis, the new position of each of its values.
+	Positions [][]int64
+}
+
+// Extend matches a sweep to one that is to take its place. The error names what the later one lacks or changes.
+func Extend(old, later *Sweep) (*Extension, error) {
+	if old.Model.Name != later.Model.Name {
+		return nil, fmt.Errorf("its model is %s, not %s", old.Model.Name, later.Model.Name)
+	}
+	if later.DefaultMethod {
+		// The default may change with the grid or the release, and that must not orphan stored rows.
+		merged := *later
+		merged.Methods = append(slices.Clone(old.Methods), without(later.Methods, old.Methods)...)
+		later = &merged
+	}
+	if lost := without(old.Methods, later.Methods); len(lost) > 0 {
+		return nil, fmt.Errorf("it has method %s, which the file leaves out", lost[0])
+	}
+	if lost := without(old.Outputs, later.Outputs); len(lost) > 0 {
+		return nil, fmt.Errorf("it has output %s, which the file leaves out", lost[0])
+	}
+	if old.Simulated() && old.Simulation != later.Simulation {
+		return nil, fmt.Errorf("it was simulated with %s, not %s", old.DescribeSimulation(), later.DescribeSimulation())
+	}
+	e := &Extension{Old: old, New: later}
+	for _, axis := range old.Grid {
+		i := slices.IndexFunc(later.Grid, func(a Axis) bool { return slices.Equal(a.Parameters, axis.Parameters) })
+		if i < 0 {
+			return nil, fmt.Errorf("the list of points has other columns than before (see %s)", strings.Join(axis.Parameters, ", "))
+		}
+		positions, err := axis.positionsOn(later.Grid[i])
+		if err != nil {
+			return nil, err
+		}
+		e.Axes, e.Positions = append(e.Axes, i), append(e.Positions, positions)
+	}
+	return e, nil
+}
+
+func without(names, others []string) []string {
+	return slices.DeleteFunc(slices.Clone(names), func(name string) bool { return slices.Contains(others, name) })
+}
+
+func (a Axis) positionsOn(wider Axis) ([]int64, error) {
+	positions := make([]int64, a.Len())
+	if slices.EqualFunc(a.Values, wider.Values, slices.Equal) {
+		for i := range positions {
+			positions[i] = int64(i)
+		}
+		return positions, nil
+	}
+	index := make(map[string]int64, wider.Len())
+	for i := range wider.Len() {
+		index[wider.key(i)] = int64(i)
+	}
+	for i := range positions {
+		var found bool
+		if positions[i], found = index[a.key(i)]; !found {
+			var values []string
+			for j, name := range a.Parameters {
+				values = append(values, fmt.Sprintf("%s = %v", name, a.Values[j][i]))
+			}
+			return nil, fmt.Errorf("it has %s, which the file leaves out", strings.Join(values, ", "))
+		}
+	}
+	return positions, nil
+}
+
+// Same reports whether both sweeps have the same table, row for row and column for column.
+func (e *Extension) Same() bool {
+	return slices.Equal(e.Old.Methods, e.New.Methods) && slices.Equal(e.Old.Outputs, e.New.Outputs) &&
+		e.Old.Grid.Size() == e.New.Grid.Size() && !slices.ContainsFunc(e.Positions, func(p []int64) bool { return !slices.IsSorted(p) })
+}
+
+// Move returns the box of the new grid that has the same points, in the same order, as a box of the old one.
+func (e *Extension) Move(box Box) Box {
+	moved := make(Box, len(e.New.Grid))
+	for old, runs := range box {
+		target := &moved[e.Axes[old]]
+		for _, run := range runs {
+			for _, position := range e.Positions[old][run.First:run.End] {
+				if last := len(*target) - 1; last >= 0 && (*target)[last].End == position {
+					(*target)[last].End++
+				} else {
+					*target = append(*target, Span{position, position + 1})
+				}
+			}
+		}
+	}
+	return moved
+}
+
+// NewPoints returns boxes that do not overlap and together hold the points that the old grid lacks:
+// box i has old values on the axes before i, new ones on axis i, and all on the axes after it.
+func (e *Extension) NewPoints() []Box {
+	old, rest := e.Move(e.Old.Grid.Whole()), e.New.Grid.Whole()
+	var boxes []Box
+	for i := range old {
+		slices.SortFunc(old[i], func(a, b Span) int { return int(a.First - b.First) })
+		var held Spans
+		for _, run := range old[i] {
+			held.Add(run)
+		}
+		if added := held.Missing(rest[i][0]); len(added) > 0 {
+			box := slices.Clone(rest)
+			box[i] = added
+			boxes = append(boxes, box)
+		}
+		rest[i] = held
+	}
+	return boxes
+}
+
+// NewOutputs returns the outputs that the old sweep lacks.
+func (e *Extension) NewOutputs() []string {
+	return without(e.New.Outputs, e.Old.Outputs)
+}
+
+// DescribeSimulation words the simulation settings, as in "precision 0.01, max_duration 1e+09 ms, seed 1".
+func (s *Sweep) DescribeSimulation() string {
+	settings, unit := s.Simulation, string(s.Model.TimeUnit)
+	var phrases []string
+	for _, setting := range []struct {
+		key   string
+		value float64
+		unit  string
+	}{
+		{"precision", settings.Precision, ""}, {"max_duration", settings.MaxDuration, unit}, {"duration", settings.Duration, unit},
+		{"bin_width", settings.BinWidth, ""}, {"modulation", settings.Modulation, ""},
+	} {
+		if setting.value != 0 {
+			phrases = append(phrases, strings.TrimSpace(fmt.Sprintf("%s %g %s", setting.key, setting.value, setting.unit)))
+		}
+	}
+	return strings.Join(append(phrases, fmt.Sprint("seed ", settings.Seed)), ", ")
+}

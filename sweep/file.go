@@ -1,0 +1,201 @@
+package sweep
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"path/filepath"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/ifsweep/ifsweep/internal/input"
+	"github.com/ifsweep/ifsweep/kernels"
+	"github.com/ifsweep/ifsweep/kernels/catalogue"
+)
+
+// Load reads and validates a sweep file. Every fault in it is an *InputError.
+func Load(path string) (*Sweep, error) {
+	text, err := input.ReadText(path, input.MaxYAMLBytes)
+	if err != nil {
+		return nil, err
+	}
+	return Parse(path, text)
+}
+
+// Parse is Load for text that is already in memory. The path gives the default name, the folder of a list of
+// points, and the file that errors name.
+func Parse(path, text string) (*Sweep, error) {
+	root, err := input.ParseYAML(path, text)
+	if err != nil {
+		return nil, err
+	}
+	fields, err := root.Fields("name", "model", "methods", "outputs", "parameters", "points", "at", "monte_carlo")
+	if err != nil {
+		return nil, err
+	}
+	f := &file{path: path, root: root, fields: fields, sweep: &Sweep{Source: text}}
+	for _, read := range []func() error{f.readName, f.readModel, f.readOutputs, f.readGrid, f.readMethods, f.readAt, f.readSimulation} {
+		if err := read(); err != nil {
+			return nil, err
+		}
+	}
+	return f.sweep, nil
+}
+
+type file struct {
+	path   string
+	root   input.Node
+	fields map[string]input.Node
+	sweep  *Sweep
+}
+
+func (f *file) readName() (err error) {
+	if node := f.fields["name"]; node.Exists() {
+		f.sweep.Name, err = input.Read(node, func(name string) (string, error) { return name, CheckName(name) })
+		return err
+	}
+	base := filepath.Base(f.path)
+	f.sweep.Name = strings.TrimSuffix(base, filepath.Ext(base))
+	if err := CheckName(f.sweep.Name); err != nil {
+		return f.root.Errorf("the sweep is named after its file, but %w; add a line such as \"name: my_sweep\"", err)
+	}
+	return nil
+}
+
+// CheckName returns an error if a sweep cannot have this name, which is also that of its SQL view.
+func CheckName(name string) error {
+	const longest = 200
+	switch {
+	case name == "" || len(name) > longest:
+		return fmt.Errorf("a name must have 1 to %d characters", longest)
+	case strings.ContainsFunc(name, unicode.IsControl):
+		return errors.New("a name cannot contain control characters")
+	case strings.Contains(name, "__"):
+		return fmt.Errorf("%q contains \"__\", which is kept for ifsweep's own tables", name)
+	case strings.HasPrefix(strings.ToLower(name), "sqlite_"):
+		return fmt.Errorf("%q begins with \"sqlite_\", which is kept for SQLite's own tables", name)
+	}
+	return nil
+}
+
+func (f *file) readModel() error {
+	node := f.fields["model"]
+	if !node.Exists() {
+		return f.root.Errorf(`key "model" is missing; add a line such as "model: lif" (see: coordinator models)`)
+	}
+	name, err := node.Text()
+	if err != nil {
+		return err
+	}
+	name, _ = input.Match(name, catalogue.Names())
+	f.sweep.Model, err = catalogue.Find(name)
+	return node.WrapKey(err)
+}
+
+func (f *file) readOutputs() (err error) {
+	f.sweep.Outputs = []string{"rate"}
+	if node := f.fields["outputs"]; node.Exists() {
+		f.sweep.Outputs, err = f.readNames(node, input.Output)
+	}
+	return err
+}
+
+func (f *file) readMethods() (err error) {
+	s := f.sweep
+	if node := f.fields["methods"]; node.Exists() {
+		s.Methods, err = f.readNames(node, input.Method)
+		return err
+	}
+	s.Methods, s.DefaultMethod = []string{s.Model.DefaultMethod(s.Grid.Bounds(s.Model.ParameterNames())).Name}, true
+	return nil
+}
+
+func (f *file) readNames(node input.Node, resolve func(*kernels.Model, string) (string, error)) ([]string, error) {
+	items, err := node.List()
+	if err != nil {
+		return nil, err
+	}
+	var names []string
+	for _, item := range items {
+		text, err := item.Text()
+		if err != nil {
+			return nil, err
+		}
+		for typed := range strings.SplitSeq(text, ",") { // a list whose brackets were left out
+			name, err := resolve(f.sweep.Model, strings.TrimSpace(typed))
+			if err != nil {
+				return nil, item.Wrap(err)
+			}
+			if slices.Contains(names, name) {
+				return nil, item.Errorf("%q is repeated", name)
+			}
+			names = append(names, name)
+		}
+	}
+	return names, nil
+}
+
+func (f *file) readAt() error {
+	fields, err := f.fields["at"].Fields("frequency", "v", "t")
+	if err != nil || len(fields) == 0 {
+		return err
+	}
+	f.sweep.At = map[string][]float64{}
+	for _, abscissa := range []kernels.Parameter{
+		{Name: "frequency", Unit: kernels.Hertz, Max: math.MaxFloat64},
+		{Name: "v", Unit: kernels.Millivolt, Min: -math.MaxFloat64, Max: math.MaxFloat64},
+		{Name: "t", Unit: f.sweep.Model.TimeUnit, Max: math.MaxFloat64},
+	} {
+		if node := fields[abscissa.Name]; node.Exists() {
+			axis, err := readAxis(node, &abscissa)
+			if err == nil {
+				f.sweep.At[abscissa.Name], err = axis.distinctValues()
+			}
+			if err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (f *file) readSimulation() error {
+	fields, err := f.fields["monte_carlo"].Fields("precision", "max_duration", "duration", "seed", "bin_width", "modulation")
+	if err != nil {
+		return err
+	}
+	if node := fields["duration"]; node.Exists() && (fields["precision"].Exists() || fields["max_duration"].Exists()) {
+		return node.Errorf("this fixes the simulated time, so it cannot stand beside precision or max_duration")
+	}
+	positive := func(unit kernels.Unit) func(string) (float64, error) {
+		return func(text string) (float64, error) {
+			return input.Value(text, &kernels.Parameter{Unit: unit, Min: math.SmallestNonzeroFloat64, Max: math.MaxFloat64})
+		}
+	}
+	settings, timeUnit := kernels.Simulation{Seed: kernels.DefaultSeed}, f.sweep.Model.TimeUnit
+	for _, setting := range []struct {
+		key   string
+		value *float64
+		parse func(string) (float64, error)
+	}{
+		{"precision", &settings.Precision, input.Share},
+		{"max_duration", &settings.MaxDuration, positive(timeUnit)},
+		{"duration", &settings.Duration, positive(timeUnit)},
+		{"bin_width", &settings.BinWidth, positive(kernels.Millivolt)},
+		{"modulation", &settings.Modulation, positive(kernels.Millivolt)},
+	} {
+		if node := fields[setting.key]; node.Exists() {
+			if *setting.value, err = input.Read(node, setting.parse); err != nil {
+				return err
+			}
+		}
+	}
+	if node := fields["seed"]; node.Exists() {
+		if settings.Seed, err = input.Read(node, input.Count); err != nil {
+			return err
+		}
+	}
+	f.sweep.Simulation = settings.WithDefaults(f.sweep.Model)
+	return nil
+}

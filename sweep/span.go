@@ -1,0 +1,70 @@
+package sweep
+
+import (
+	"slices"
+	"sort"
+)
+
+// Span is the indices from First up to, but without, End.
+type Span struct {
+	First int64 `json:"first"`
+	End   int64 `json:"end"`
+}
+
+// Len returns the number of indices.
+func (s Span) Len() int64 { return s.End - s.First }
+
+// Spans is a set of indices, as ascending spans that neither touch nor overlap. The zero value is empty.
+type Spans []Span
+
+// Len returns the number of indices in the set.
+func (s Spans) Len() (n int64) {
+	for _, span := range s {
+		n += span.Len()
+	}
+	return n
+}
+
+// meeting returns the range of spans that overlap or touch the given one.
+func (s Spans) meeting(span Span) (from, to int) {
+	from = sort.Search(len(s), func(i int) bool { return s[i].End >= span.First })
+	to = sort.Search(len(s), func(i int) bool { return s[i].First > span.End })
+	return from, to
+}
+
+// Add puts a span in the set, and returns the span of the set that now holds it.
+func (s *Spans) Add(span Span) Span {
+	if span.Len() <= 0 {
+		return span
+	}
+	from, to := s.meeting(span)
+	if from < to {
+		span = Span{min(span.First, (*s)[from].First), max(span.End, (*s)[to-1].End)}
+	}
+	*s = slices.Replace(*s, from, to, span)
+	return span
+}
+
+// Remove takes a span out of the set.
+func (s *Spans) Remove(span Span) {
+	from, to := s.meeting(span)
+	if span.Len() <= 0 || from == to {
+		return
+	}
+	var rest Spans
+	rest.Add(Span{(*s)[from].First, span.First})
+	rest.Add(Span{span.End, (*s)[to-1].End})
+	*s = slices.Replace(*s, from, to, rest...)
+}
+
+// Missing returns the indices of the span that are not in the set.
+func (s Spans) Missing(span Span) Spans {
+	var missing Spans
+	from, to := s.meeting(span)
+	for _, held := range s[from:max(from, to)] {
+		missing.Add(Span{span.First, held.First})
+		span.First = held.End
+	}
+	missing.Add(span)
+	return missing
+}
