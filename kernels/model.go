@@ -52,7 +52,8 @@ type Method struct {
 	// and highest. Nil means always.
 	Covers func(lowest, highest Point) bool
 	// Compute fills in the result at a feasible point. It returns an error only if it could not run,
-	// as when ctx ends; whatever is the point's own fault is a status.
+	// as when ctx ends; whatever is the point's own fault is a status. A long computation calls ctx.Err
+	// often: that is how it is stopped, and how a worker knows that it has not hung.
 	Compute func(ctx context.Context, request *Request, result *Result) error
 }
 

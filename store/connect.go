@@ -95,6 +95,13 @@ func (t *transaction) get(query string, arguments []any, destinations ...any) (f
 	return found
 }
 
+// texts returns the one column of a query.
+func (t *transaction) texts(query string, arguments ...any) (column []string) {
+	var text string
+	t.each(query, arguments, []any{&text}, func() { column = append(column, text) })
+	return column
+}
+
 // prepare returns a function that runs the statement. It lasts as long as the transaction, and is compiled on first use.
 func (t *transaction) prepare(query string) func(arguments ...any) {
 	var statement *sql.Stmt

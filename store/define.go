@@ -33,6 +33,8 @@ const (
 
 // Definition is the outcome of Define.
 type Definition struct {
+	// Name is the sweep's, in the letter case that is stored.
+	Name   string
 	Change Change
 	// Parts is the work that remains.
 	Parts []*sweep.Part
@@ -62,6 +64,7 @@ func (w *Writer) Define(ctx context.Context, s *sweep.Sweep, options DefineOptio
 		if err != nil {
 			return err
 		}
+		d.Name = s.Name
 		if d.Parts = readParts(tx, id, s); len(d.Parts) == 0 && d.Change == Resumed {
 			d.Change = Unchanged
 			return nil
@@ -124,6 +127,15 @@ func compare(tx *transaction, path string, id int64, s *sweep.Sweep, findModel f
 			"a different sweep named %q is stored: %w; give the new one another name, or discard the stored one with --replace", s.Name, err)}
 	}
 	return extension, nil
+}
+
+// Waiting returns the names of the sweeps that are neither complete nor cancelled, oldest first.
+func (w *Writer) Waiting(ctx context.Context) (names []string, err error) {
+	err = w.write(ctx, "reading", func(tx *transaction) error {
+		names = tx.texts("SELECT name FROM __sweeps WHERE NOT cancelled AND id IN (SELECT sweep FROM __parts) ORDER BY id")
+		return nil
+	})
+	return names, err
 }
 
 // Unfinished returns the remaining work of a stored sweep.

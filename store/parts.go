@@ -71,8 +71,6 @@ func readParts(tx *transaction, sweepID int64, s *sweep.Sweep) (parts []*sweep.P
 	return parts
 }
 
-func partIDs(tx *transaction, sweepID int64) (ids []string) {
-	var id string
-	tx.each("SELECT id FROM __parts WHERE sweep = ?", []any{sweepID}, []any{&id}, func() { ids = append(ids, id) })
-	return ids
+func partIDs(tx *transaction, sweepID int64) []string {
+	return tx.texts("SELECT id FROM __parts WHERE sweep = ?", sweepID)
 }

@@ -107,10 +107,8 @@ func lookUpSweep(tx *transaction, name string) (id int64, exists bool) {
 	return id, exists
 }
 
-func sweepNames(tx *transaction) (names []string) {
-	var name string
-	tx.each("SELECT name FROM __sweeps ORDER BY id", nil, []any{&name}, func() { names = append(names, name) })
-	return names
+func sweepNames(tx *transaction) []string {
+	return tx.texts("SELECT name FROM __sweeps ORDER BY id")
 }
 
 // findSweep is lookUpSweep with an error that says which sweeps there are.

@@ -80,14 +80,9 @@ func readSummary(tx *transaction, id int64) *Summary {
 	tx.get(`SELECT coalesce(sum(size - (SELECT coalesce(sum(stop - start), 0) FROM __done WHERE part = p.id)), 0)
 		FROM __parts AS p WHERE sweep = ?`, sweep, &s.Remaining)
 
-	var (
-		method   string
-		column   Column
-		isResult bool
-	)
-	tx.each("SELECT name FROM __methods WHERE sweep = ? ORDER BY position", sweep, []any{&method}, func() {
-		s.Methods = append(s.Methods, method)
-	})
+	s.Methods = tx.texts("SELECT name FROM __methods WHERE sweep = ? ORDER BY position", id)
+	var column Column
+	var isResult bool
 	tx.each("SELECT name, unit, axis IS NULL FROM __columns WHERE sweep = ? ORDER BY position", sweep, []any{&column.Name, &column.Unit, &isResult}, func() {
 		if isResult {
 			s.Results = append(s.Results, column)

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"path/filepath"
-	"slices"
 	"strings"
 	"unicode"
 
@@ -118,19 +117,10 @@ func (f *file) readNames(node input.Node, resolve func(*kernels.Model, string) (
 	}
 	var names []string
 	for _, item := range items {
-		text, err := item.Text()
+		// An item with commas is a list whose brackets were left out.
+		names, err = input.Read(item, func(text string) ([]string, error) { return input.Names(f.sweep.Model, names, text, resolve) })
 		if err != nil {
 			return nil, err
-		}
-		for typed := range strings.SplitSeq(text, ",") { // a list whose brackets were left out
-			name, err := resolve(f.sweep.Model, strings.TrimSpace(typed))
-			if err != nil {
-				return nil, item.Wrap(err)
-			}
-			if slices.Contains(names, name) {
-				return nil, item.Errorf("%q is repeated", name)
-			}
-			names = append(names, name)
 		}
 	}
 	return names, nil
@@ -168,11 +158,6 @@ func (f *file) readSimulation() error {
 	if node := fields["duration"]; node.Exists() && (fields["precision"].Exists() || fields["max_duration"].Exists()) {
 		return node.Errorf("this fixes the simulated time, so it cannot stand beside precision or max_duration")
 	}
-	positive := func(unit kernels.Unit) func(string) (float64, error) {
-		return func(text string) (float64, error) {
-			return input.Value(text, &kernels.Parameter{Unit: unit, Min: math.SmallestNonzeroFloat64, Max: math.MaxFloat64})
-		}
-	}
 	settings, timeUnit := kernels.Simulation{Seed: kernels.DefaultSeed}, f.sweep.Model.TimeUnit
 	for _, setting := range []struct {
 		key   string
@@ -180,10 +165,10 @@ func (f *file) readSimulation() error {
 		parse func(string) (float64, error)
 	}{
 		{"precision", &settings.Precision, input.Share},
-		{"max_duration", &settings.MaxDuration, positive(timeUnit)},
-		{"duration", &settings.Duration, positive(timeUnit)},
-		{"bin_width", &settings.BinWidth, positive(kernels.Millivolt)},
-		{"modulation", &settings.Modulation, positive(kernels.Millivolt)},
+		{"max_duration", &settings.MaxDuration, input.Positive(timeUnit)},
+		{"duration", &settings.Duration, input.Positive(timeUnit)},
+		{"bin_width", &settings.BinWidth, input.Positive(kernels.Millivolt)},
+		{"modulation", &settings.Modulation, input.Positive(kernels.Millivolt)},
 	} {
 		if node := fields[setting.key]; node.Exists() {
 			if *setting.value, err = input.Read(node, setting.parse); err != nil {

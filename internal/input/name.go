@@ -2,6 +2,7 @@ package input
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
@@ -56,6 +57,21 @@ func Output(model *kernels.Model, typed string) (string, error) {
 	name, _ := Match(typed, model.OutputNames())
 	_, err := model.OutputIndex(name)
 	return name, seeModel(model, err)
+}
+
+// Names resolves the comma-separated names in text, by Method or Output, and appends them to those so far.
+func Names(model *kernels.Model, names []string, text string, resolve func(*kernels.Model, string) (string, error)) ([]string, error) {
+	for typed := range strings.SplitSeq(text, ",") {
+		name, err := resolve(model, strings.TrimSpace(typed))
+		if err != nil {
+			return nil, err
+		}
+		if slices.Contains(names, name) {
+			return nil, fmt.Errorf("%q is repeated", name)
+		}
+		names = append(names, name)
+	}
+	return names, nil
 }
 
 func seeModel(model *kernels.Model, err error) error {

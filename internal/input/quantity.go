@@ -108,6 +108,13 @@ func Value(text string, parameter *kernels.Parameter) (float64, error) {
 	return value, parameter.Check(value)
 }
 
+// Positive returns a reader of quantities above zero.
+func Positive(unit kernels.Unit) func(string) (float64, error) {
+	return func(text string) (float64, error) {
+		return Value(text, &kernels.Parameter{Unit: unit, Min: math.SmallestNonzeroFloat64, Max: math.MaxFloat64})
+	}
+}
+
 // Count reads a whole number that is not negative, such as "61", "010" or "1e6".
 func Count(text string) (uint64, error) {
 	if n, err := strconv.ParseUint(strings.TrimSpace(text), 10, 64); err == nil {

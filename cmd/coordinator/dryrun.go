@@ -1,0 +1,71 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+
+	"github.com/dustin/go-humanize"
+	"github.com/urfave/cli/v2"
+
+	"github.com/ifsweep/ifsweep/internal/coordinator"
+	"github.com/ifsweep/ifsweep/internal/terminal"
+	"github.com/ifsweep/ifsweep/store"
+	"github.com/ifsweep/ifsweep/sweep"
+)
+
+func dryRun(c *cli.Context, s *sweep.Sweep, cores int) error {
+	change, remaining, err := preview(c, s)
+	if err != nil {
+		return err
+	}
+	cores = max(1, cores)
+	estimate, err := coordinator.EstimateCost(c.Context, s, remaining, cores)
+	if err != nil {
+		return err
+	}
+	var left int64
+	for _, points := range remaining {
+		left += points
+	}
+	infeasible, exact := s.Infeasible()
+	if c.Bool("json") {
+		return printJSON(c, map[string]any{
+			"name": s.Name, "model": s.Model.Name, "methods": s.Methods, "outputs": s.Outputs, "change": change,
+			"points": s.Grid.Size(), "rows": s.Rows(), "remaining": left, "infeasible": infeasible, "cores": cores,
+			"estimated_seconds": estimate.Seconds, "estimated_core_seconds": estimate.CoreSeconds, "estimated_bytes": estimate.Bytes,
+		})
+	}
+
+	out := c.App.Writer
+	fmt.Fprintln(out, headline(s.Name, s.Model.Name, s.Grid.Size(), s.Methods))
+	if infeasible > 0 {
+		about := "about "
+		if exact {
+			about = ""
+		}
+		fmt.Fprintf(out, "  infeasible      %s%s\n", about, terminal.Count(infeasible, "point"))
+	}
+	if change != store.Created {
+		fmt.Fprintf(out, "  left to do      %s; the rest is in %s\n", terminal.Count(left, "row"), c.String("db"))
+	}
+	fmt.Fprintf(out, "  estimated time  %s on %s (%s of computing)\n", terminal.Seconds(estimate.Seconds), terminal.Count(cores, "core"), terminal.Seconds(estimate.CoreSeconds))
+	fmt.Fprintf(out, "  estimated size  %s\nThis was a dry run; nothing was written.\n", humanize.Bytes(uint64(estimate.Bytes)))
+	return nil
+}
+
+func preview(c *cli.Context, s *sweep.Sweep) (store.Change, map[string]int64, error) {
+	if _, err := os.Stat(c.String("db")); errors.Is(err, os.ErrNotExist) || c.Bool("replace") {
+		remaining := map[string]int64{}
+		for _, method := range s.Methods {
+			remaining[method] = s.Grid.Size()
+		}
+		return store.Created, remaining, nil
+	}
+	reader, err := store.OpenReader(c.Context, c.String("db"))
+	if err != nil {
+		return "", nil, err
+	}
+	defer reader.Close()
+	return reader.Preview(c.Context, s)
+}

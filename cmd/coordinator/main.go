@@ -1,0 +1,64 @@
+// Command coordinator runs parameter sweeps of noisy integrate-and-fire neurons, and reads their tables.
+package main
+
+import (
+	"encoding/json"
+	"os"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/ifsweep/ifsweep/internal/command"
+	"github.com/ifsweep/ifsweep/internal/input"
+)
+
+func main() {
+	os.Exit(command.Main(newApp()))
+}
+
+func newApp() *cli.App {
+	return &cli.App{
+		Name: "coordinator", HelpName: "coordinator",
+		Usage: "transfer-function tables of noisy integrate-and-fire neurons",
+		Description: "Times are in ms, voltages in mV and rates in Hz. sigma is the standard deviation of the free\n" +
+			"membrane potential with white noise; the sigma of Brunel, NNMT and NEST is sqrt(2) times ours.",
+		Commands: []*cli.Command{
+			runCommand(), evalCommand(), modelsCommand(), statusCommand(), exportCommand(),
+			serveCommand(), submitCommand(), cancelCommand(), removeCommand(), slurmCommand(),
+		},
+		CustomAppHelpTemplate: command.Examples(cli.AppHelpTemplate,
+			"coordinator run examples/refractory.yaml",
+			"coordinator export refractory -o refractory.csv",
+			"coordinator eval lif mu=15 sigma=4"),
+	}
+}
+
+const defaultDatabase = "ifsweep.db"
+
+func databaseFlag() cli.Flag {
+	return &cli.StringFlag{Name: "db", Value: defaultDatabase, EnvVars: []string{"IFSWEEP_DB"}, Usage: "the database `FILE`"}
+}
+
+func switchFlag(name, usage string) cli.Flag {
+	return &cli.BoolFlag{Name: name, Usage: usage, DisableDefaultText: true}
+}
+
+func jsonFlag() cli.Flag { return switchFlag("json", "print JSON") }
+
+func examples(lines ...string) string { return command.Examples(cli.CommandHelpTemplate, lines...) }
+
+// needArguments checks the number of a command's arguments.
+func needArguments(c *cli.Context, least, most int) error {
+	switch {
+	case c.NArg() < least:
+		return input.Errorf("an argument is missing; usage: %s %s", c.Command.HelpName, c.Command.ArgsUsage)
+	case c.NArg() > most:
+		return input.Errorf("unexpected argument %q; usage: %s %s", c.Args().Get(most), c.Command.HelpName, c.Command.ArgsUsage)
+	}
+	return nil
+}
+
+func printJSON(c *cli.Context, value any) error {
+	encoder := json.NewEncoder(c.App.Writer)
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(value)
+}

@@ -1,0 +1,56 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"math"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/ifsweep/ifsweep/kernels"
+)
+
+// A record is the answer at one point: a flat JSON object whose keys keep their order, or a line for each.
+type record []field
+
+type field struct {
+	name  string
+	value any // nil if it is missing
+	unit  kernels.Unit
+}
+
+func numberField(name string, value float64, unit kernels.Unit) field {
+	if math.IsNaN(value) {
+		return field{name: name}
+	}
+	return field{name, value, unit}
+}
+
+func (r record) MarshalJSON() ([]byte, error) {
+	members := make([]string, len(r))
+	for i, f := range r {
+		value, err := json.Marshal(f.value)
+		if err != nil {
+			return nil, err
+		}
+		members[i] = fmt.Sprintf("%q:%s", f.name, value)
+	}
+	return []byte("{" + strings.Join(members, ",") + "}"), nil
+}
+
+func (r record) print(c *cli.Context) error {
+	if c.Bool("json") {
+		return printJSON(c, r)
+	}
+	aligned := tabwriter.NewWriter(c.App.Writer, 0, 0, 2, ' ', 0)
+	for _, f := range r {
+		text := "-"
+		if f.value != nil {
+			text = strings.TrimSpace(fmt.Sprintf("%v %s", f.value, f.unit))
+		}
+		fmt.Fprintf(aligned, "%s\t%s\n", f.name, text)
+	}
+	return aligned.Flush()
+}

@@ -1,0 +1,86 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/ifsweep/ifsweep/internal/coordinator"
+	"github.com/ifsweep/ifsweep/internal/terminal"
+	"github.com/ifsweep/ifsweep/jobs"
+	"github.com/ifsweep/ifsweep/store"
+	"github.com/ifsweep/ifsweep/sweep"
+)
+
+func runCommand() *cli.Command {
+	return &cli.Command{
+		Name: "run", Usage: "compute a sweep file into the database", ArgsUsage: "SWEEP.yaml",
+		Description: "Ctrl-C stops cleanly, and the same command resumes. With more points, methods or outputs in the\n" +
+			"file, only what is new is computed.",
+		Flags: coordinatorFlags(append(defineFlags(), switchFlag("dry-run", "only estimate the points, time and size"))...),
+		CustomHelpTemplate: examples(
+			"coordinator run examples/refractory.yaml",
+			"coordinator run big.yaml --dry-run",
+			"coordinator run big.yaml --cores 0 --listen :0 --join big.join"),
+		Action: run,
+	}
+}
+
+func run(c *cli.Context) error {
+	if err := needArguments(c, 1, 1); err != nil {
+		return err
+	}
+	display := terminal.NewDisplay(c.App.ErrWriter)
+	config, err := coordinatorConfig(c, display.Logger())
+	if err != nil {
+		return err
+	}
+	s, err := sweep.Load(c.Args().First())
+	if err != nil {
+		return err
+	}
+	if c.Bool("dry-run") {
+		return dryRun(c, s, config.Cores)
+	}
+
+	start := time.Now()
+	running, err := coordinator.Start(c.Context, config)
+	if err != nil {
+		return err
+	}
+	reply, err := running.Apply(c.Context, coordinator.Request{Verb: coordinator.Submit, Sweep: s, Options: defineOptions(c)})
+	if err != nil {
+		return errors.Join(err, running.Close())
+	}
+	if reply.Change != store.Unchanged {
+		err = follow(c, display, running, reply)
+	}
+	stopped := errors.Is(err, context.Canceled) || errors.Is(err, jobs.ErrDropped)
+	if stopped {
+		err = nil
+	}
+	if err = errors.Join(err, running.Close()); err != nil {
+		return err
+	}
+	return printOutcome(c, reply, time.Since(start))
+}
+
+func follow(c *cli.Context, display *terminal.Display, running *coordinator.Coordinator, reply coordinator.Reply) error {
+	start := time.Now()
+	summary, err := readSummary(c, reply.Name)
+	if err != nil {
+		return err
+	}
+	announce(display, reply.Change, summary)
+	defer display.Follow(reply.Name, func() terminal.State {
+		progress := running.Progress()
+		state := progressState(summary, progress)
+		if time.Since(start) < time.Second {
+			state.Waiting = "" // even the local worker takes a moment to call in
+		}
+		return state
+	})()
+	return running.Wait(c.Context, reply.Name)
+}

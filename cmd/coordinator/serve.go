@@ -1,0 +1,45 @@
+package main
+
+import (
+	"errors"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/ifsweep/ifsweep/internal/coordinator"
+	"github.com/ifsweep/ifsweep/internal/terminal"
+)
+
+func serveCommand() *cli.Command {
+	return &cli.Command{
+		Name: "serve", Usage: "keep running, and compute the sweeps that are submitted",
+		Description: "It resumes the database's unfinished sweeps, but for cancelled ones. Sweeps share the workers equally.",
+		Flags:       coordinatorFlags(),
+		CustomHelpTemplate: examples(
+			"coordinator serve --cores 0 --listen :0 --join ifsweep.join",
+			"coordinator serve --nats tls://nats.example.org --creds me.creds"),
+		Action: serve,
+	}
+}
+
+func serve(c *cli.Context) error {
+	if err := needArguments(c, 0, 0); err != nil {
+		return err
+	}
+	config, err := coordinatorConfig(c, terminal.NewDisplay(c.App.ErrWriter).Logger())
+	if err != nil {
+		return err
+	}
+	config.Serving = true
+	running, err := coordinator.Start(c.Context, config)
+	if err != nil {
+		return err
+	}
+	if err = running.ResumeAll(c.Context); err == nil {
+		config.Log.Info("serving; add sweeps with: coordinator submit SWEEP.yaml", "db", config.Database)
+		err = running.Wait(c.Context, "")
+	}
+	if c.Context.Err() != nil {
+		err = nil // a signal is how a server is meant to end
+	}
+	return errors.Join(err, running.Close())
+}

@@ -1,0 +1,125 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"text/template"
+	"time"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/ifsweep/ifsweep/internal/command"
+	"github.com/ifsweep/ifsweep/internal/input"
+	"github.com/ifsweep/ifsweep/internal/terminal"
+)
+
+func slurmCommand() *cli.Command {
+	return &cli.Command{
+		Name: "slurm", Usage: "print a Slurm job-array script that starts workers",
+		Description: "The join file and the worker must be on a file system that the compute nodes see.",
+		Flags: []cli.Flag{
+			&cli.StringFlag{Name: "join", Value: defaultJoinFile, Usage: "the coordinator's join `FILE`, which need not exist yet"},
+			&cli.StringFlag{Name: "workers", Usage: "`N` workers", DefaultText: "10"},
+			&cli.StringFlag{Name: "cores", Usage: "`N` cores for each", DefaultText: "1"},
+			&cli.StringFlag{Name: "time", Usage: "the wall `TIME` of each", DefaultText: "1h"},
+			&cli.StringFlag{Name: "idle-timeout", Usage: "a worker ends after this `TIME` without a job", DefaultText: "5m"},
+			&cli.StringFlag{Name: "partition", Usage: "the partition's `NAME`"},
+			&cli.StringFlag{Name: "account", Usage: "the account's `NAME`"},
+			&cli.StringFlag{Name: "worker", Usage: "the worker's `FILE`", DefaultText: "beside this program, or on the PATH"},
+		},
+		CustomHelpTemplate: examples(
+			"coordinator slurm --join big.join --workers 200 --cores 8 --time 4h | sbatch",
+			"coordinator slurm --partition short > workers.sh"),
+		Action: slurm,
+	}
+}
+
+var slurmScript = template.Must(template.New("").Funcs(template.FuncMap{"word": terminal.ShellWord}).Parse(`#!/bin/bash
+#SBATCH --job-name=ifsweep
+#SBATCH --array=1-{{.Workers}}
+#SBATCH --ntasks=1
+#SBATCH --cpus-per-task={{.Cores}}
+#SBATCH --time={{.WallTime}}
+#SBATCH --output=ifsweep-%A_%a.log
+{{- with .Partition}}
+#SBATCH --partition={{.}}
+{{- end}}
+{{- with .Account}}
+#SBATCH --account={{.}}
+{{- end}}
+
+# Slurm's SIGTERM goes to the worker too, which then hands its jobs back.
+trap 'stopping=yes' TERM
+
+# A worker that a point has killed starts again, so that one bad point cannot use up the array.
+for attempt in {1..20}; do
+    left=$(({{.Seconds}} - SECONDS))
+    [[ -z $stopping && $left -gt 0 ]] || exit 0
+    {{word .Worker}} --join {{word .Join}} --idle-timeout {{.IdleTimeout}} --time-limit "${left}s" && exit 0
+    echo "worker $attempt ended with status $?" >&2
+    sleep 1
+done
+exit 1
+`))
+
+type slurmJob struct {
+	Workers, Cores, Seconds int
+	WallTime                string
+	IdleTimeout             time.Duration
+	Partition, Account      string
+	Worker, Join            string
+}
+
+func slurm(c *cli.Context) error {
+	const most = 1_000_000
+	var job slurmJob
+	var wallTime time.Duration
+	var failures [9]error
+	failures[0] = needArguments(c, 0, 0)
+	job.Workers, failures[1] = command.Parse(c, "workers", 10, command.Between(1, most))
+	job.Cores, failures[2] = command.Parse(c, "cores", 1, command.Between(1, most))
+	wallTime, failures[3] = command.Parse(c, "time", time.Hour, command.Duration)
+	job.IdleTimeout, failures[4] = command.Parse(c, "idle-timeout", 5*time.Minute, command.Duration)
+	job.Partition, failures[5] = command.Parse(c, "partition", "", slurmName)
+	job.Account, failures[6] = command.Parse(c, "account", "", slurmName)
+	job.Join, failures[7] = filepath.Abs(c.String("join"))
+	job.Worker, failures[8] = findWorker(c.String("worker"))
+	if err := errors.Join(failures[:]...); err != nil {
+		return err
+	}
+	if wallTime < time.Minute {
+		return input.Errorf("--time must be at least 1m, the least that Slurm grants")
+	}
+	// Ending a little early lets the job count as completed rather than timed out.
+	const margin = 20
+	seconds := int(wallTime.Seconds())
+	job.WallTime, job.Seconds = fmt.Sprintf("%d:%02d:%02d", seconds/3600, seconds/60%60, seconds%60), seconds-margin
+	return slurmScript.Execute(c.App.Writer, job)
+}
+
+var plainName = regexp.MustCompile(`^[\w.,+-]+$`)
+
+// slurmName refuses what an #SBATCH line could not hold as one word.
+func slurmName(text string) (string, error) {
+	if !plainName.MatchString(text) {
+		return "", fmt.Errorf("%s may hold only letters, digits and _ . , + -", input.Quote(text))
+	}
+	return text, nil
+}
+
+func findWorker(given string) (string, error) {
+	if given != "" {
+		return filepath.Abs(given)
+	}
+	own, _ := os.Executable()
+	for _, candidate := range []string{filepath.Join(filepath.Dir(own), "worker"), "worker"} {
+		if path, err := exec.LookPath(candidate); err == nil {
+			return filepath.Abs(path)
+		}
+	}
+	return "", input.Errorf("cannot find the worker program; install it with CGO_ENABLED=0 go install ./cmd/worker, or name it with --worker")
+}

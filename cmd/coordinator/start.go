@@ -1,0 +1,83 @@
+package main
+
+import (
+	"cmp"
+	"log/slog"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/ifsweep/ifsweep/internal/command"
+	"github.com/ifsweep/ifsweep/internal/coordinator"
+	"github.com/ifsweep/ifsweep/internal/input"
+	"github.com/ifsweep/ifsweep/jobs"
+	"github.com/ifsweep/ifsweep/jobs/broker"
+	"github.com/ifsweep/ifsweep/store"
+)
+
+// This file holds the flags that run and serve share, and those that run and submit share.
+
+const defaultJoinFile = "ifsweep.join"
+
+func coordinatorFlags(own ...cli.Flag) []cli.Flag {
+	const cluster = "Workers on other hosts:"
+	return slices.Concat(own, []cli.Flag{
+		databaseFlag(),
+		&cli.StringFlag{Name: "cores", Usage: "`N` cores compute in this process; 0 leaves the work to workers", DefaultText: "all that it may use"},
+		&cli.StringFlag{Name: "listen", Category: cluster, Usage: "accept workers on `HOST:PORT`, with TLS and a token; :0 is any free port"},
+		&cli.StringFlag{Name: "join", Category: cluster, Usage: "write what workers need to `FILE`", DefaultText: defaultJoinFile + " with --listen"},
+		&cli.StringFlag{Name: "advertise", Category: cluster, Usage: "the `HOST[:PORT]`s, with commas, by which workers reach this one", DefaultText: "all of its own"},
+		&cli.StringFlag{Name: "lease", Category: cluster, Usage: "how long a silent worker keeps its jobs, as a `TIME`", DefaultText: jobs.DefaultLease.String()},
+	}, command.NATSFlags())
+}
+
+func coordinatorConfig(c *cli.Context, log *slog.Logger) (config coordinator.Config, err error) {
+	config = coordinator.Config{Database: c.String("db"), Log: log, Broker: broker.Config{
+		Listen: c.String("listen"), JoinFile: c.String("join"),
+		Advertise: strings.FieldsFunc(c.String("advertise"), func(r rune) bool { return r == ',' || r == ' ' }),
+	}}
+	if config.Cores, err = command.Cores(c, 0); err != nil {
+		return config, err
+	}
+	if config.Lease, err = command.Parse(c, "lease", jobs.DefaultLease, command.Duration); err != nil {
+		return config, err
+	}
+	if config.Server, err = command.Server(c, "listen"); err != nil {
+		return config, err
+	}
+	const shortestLease = 200 * time.Millisecond
+	switch own := &config.Broker; {
+	case config.Lease < shortestLease:
+		err = input.Errorf("--lease must be at least %v", shortestLease)
+	case own.Listen != "":
+		own.JoinFile = cmp.Or(own.JoinFile, defaultJoinFile)
+		err = broker.CheckListen(own.Listen)
+	case len(own.Advertise) > 0:
+		err = input.Errorf("--advertise needs --listen")
+	case config.Server == nil && own.JoinFile != "":
+		err = input.Errorf("--join needs --listen or --nats; try --listen :0")
+	case config.Server == nil && config.Cores == 0 && !c.Bool("dry-run"):
+		err = input.Errorf("--cores 0 leaves the work to workers, who need --listen or --nats to connect")
+	}
+	if path := config.Broker.JoinFile; err == nil && path != "" {
+		if store.Canonical(path) == store.Canonical(config.Database) {
+			return config, input.Errorf("--join and --db name the same file")
+		}
+		err = jobs.CheckJoinPath(path)
+	}
+	return config, err
+}
+
+func defineFlags() []cli.Flag {
+	return []cli.Flag{
+		switchFlag("replace", "discard a stored sweep of this name and start anew"),
+		switchFlag("retry-failed", "compute the points that failed again"),
+		jsonFlag(),
+	}
+}
+
+func defineOptions(c *cli.Context) store.DefineOptions {
+	return store.DefineOptions{Replace: c.Bool("replace"), RetryFailed: c.Bool("retry-failed")}
+}

@@ -1,0 +1,127 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"text/tabwriter"
+	"time"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/ifsweep/ifsweep/internal/coordinator"
+	"github.com/ifsweep/ifsweep/internal/terminal"
+	"github.com/ifsweep/ifsweep/jobs"
+	"github.com/ifsweep/ifsweep/store"
+)
+
+func statusCommand() *cli.Command {
+	return &cli.Command{
+		Name: "status", Usage: "show sweeps, their progress and failures, and workers", ArgsUsage: "[NAME]",
+		Flags: []cli.Flag{
+			databaseFlag(), jsonFlag(),
+			switchFlag("check", "print nothing, and fail unless a coordinator is running and connected"),
+		},
+		CustomHelpTemplate: examples("coordinator status", "coordinator status refractory --json"),
+		Action:             status,
+	}
+}
+
+func status(c *cli.Context) error {
+	if err := needArguments(c, 0, 1); err != nil {
+		return err
+	}
+	reader, err := store.OpenReader(c.Context, c.String("db"))
+	if err != nil {
+		return err
+	}
+	defer reader.Close()
+	live, err := coordinator.ReadLive(c.Context, reader)
+	if err != nil {
+		return err
+	}
+	if c.Bool("check") {
+		if live == nil || !live.Connected || time.Since(live.Updated) > time.Minute {
+			return errors.New("no coordinator is running and connected")
+		}
+		return nil
+	}
+	summaries := make([]*store.Summary, 1)
+	if c.Args().Present() {
+		summaries[0], err = reader.Summary(c.Context, c.Args().First())
+	} else {
+		summaries, err = reader.Summaries(c.Context)
+	}
+	if err != nil {
+		return err
+	}
+	if c.Bool("json") {
+		return printJSON(c, statusData(summaries, live, c.Args().Present()))
+	}
+
+	out := c.App.Writer
+	if len(summaries) == 0 {
+		fmt.Fprintf(out, "%s holds no sweeps.\n", c.String("db"))
+	}
+	for _, s := range summaries {
+		fmt.Fprintf(out, "%s\n  %s\n", headline(s.Name, s.Model, s.Points, s.Methods), describeState(s, live))
+		if err := printCounts(out, s); err != nil {
+			return err
+		}
+	}
+	return printWorkers(out, live)
+}
+
+func statusData(summaries []*store.Summary, live *coordinator.Live, named bool) map[string]any {
+	sweeps := []map[string]any{}
+	for _, s := range summaries {
+		sweeps = append(sweeps, summaryData(s, live))
+	}
+	data := map[string]any{"sweeps": sweeps}
+	if named {
+		data = sweeps[0]
+	}
+	data["workers"], data["coordinator"] = []jobs.WorkerInfo{}, nil
+	if live != nil {
+		data["workers"], data["coordinator"] = live.Workers, map[string]any{
+			"host": live.Host, "pid": live.PID, "serving": live.Serving, "connected": live.Connected, "updated": live.Updated,
+			"lost_jobs": live.LostJobs, "dropped_reports": live.DroppedReports,
+		}
+	}
+	return data
+}
+
+func describeState(s *store.Summary, live *coordinator.Live) string {
+	switch state := stateOf(s, live); state {
+	case "complete":
+		return fmt.Sprintf("complete; made %s by ifsweep %s with kernel version %d and seed %s", s.Created, s.ProductVersion, s.KernelVersion, s.Seed)
+	case "running":
+		return "running: " + progressState(s, live.Progress).String()
+	default:
+		return fmt.Sprintf("%s, with %s left; run or submit its file to resume", state, terminal.Count(s.Remaining, "row"))
+	}
+}
+
+func printWorkers(out io.Writer, live *coordinator.Live) error {
+	const mostWorkers = 20
+	if live == nil {
+		return nil
+	}
+	fmt.Fprintf(out, "Coordinator: process %d on %s, with %s and %s\n",
+		live.PID, live.Host, terminal.Count(len(live.Workers), "worker"), terminal.Count(live.Cores(), "core"))
+	if !live.Connected {
+		fmt.Fprintln(out, "  It has lost its NATS server, and keeps trying.")
+	}
+	if live.LostJobs+live.DroppedReports > 0 {
+		fmt.Fprintf(out, "  %s lost with a worker; %s dropped as malformed or oversized\n",
+			terminal.Count(live.LostJobs, "job"), terminal.Count(live.DroppedReports, "report"))
+	}
+	aligned := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
+	for _, w := range live.Workers[:min(len(live.Workers), mostWorkers)] {
+		fmt.Fprintf(aligned, "  %s\tprocess %d\t%d of %s busy\t%s\n", w.Host, w.PID, w.Busy, terminal.Count(w.Cores, "core"), w.CPU)
+	}
+	if more := len(live.Workers) - mostWorkers; more > 0 {
+		fmt.Fprintf(aligned, "  and %d more; --json lists them all\n", more)
+	}
+	return aligned.Flush()
+}

@@ -1,0 +1,167 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+	"text/tabwriter"
+	"time"
+
+	"github.com/dustin/go-humanize"
+	"github.com/urfave/cli/v2"
+
+	"github.com/ifsweep/ifsweep/internal/coordinator"
+	"github.com/ifsweep/ifsweep/internal/terminal"
+	"github.com/ifsweep/ifsweep/jobs"
+	"github.com/ifsweep/ifsweep/kernels"
+	"github.com/ifsweep/ifsweep/store"
+)
+
+// This file words the state of a sweep, for run, submit and status.
+
+// readSummary works after Ctrl-C too, which is when the summary matters most.
+func readSummary(c *cli.Context, name string) (*store.Summary, error) {
+	ctx := context.WithoutCancel(c.Context)
+	reader, err := store.OpenReader(ctx, c.String("db"))
+	if err != nil {
+		return nil, err
+	}
+	defer reader.Close()
+	return reader.Summary(ctx, name)
+}
+
+func headline(name, model string, points int64, methods []string) string {
+	return fmt.Sprintf("%s: %s at %s by %s (%s)", name, model, terminal.Count(points, "point"),
+		strings.Join(methods, ", "), terminal.Count(points*int64(len(methods)), "row"))
+}
+
+func announce(out io.Writer, change store.Change, s *store.Summary) {
+	fmt.Fprintln(out, headline(s.Name, s.Model, s.Points, s.Methods))
+	if verb := map[store.Change]string{store.Resumed: "Resuming", store.Extended: "Extending"}[change]; verb != "" {
+		fmt.Fprintf(out, "%s: %s left to compute.\n", verb, terminal.Count(s.Remaining, "row"))
+	}
+}
+
+// progressState counts in rows. A row that has to gain an output counts as not done.
+func progressState(s *store.Summary, progress jobs.Progress) terminal.State {
+	live := progress.Sweep(s.Name)
+	state := terminal.State{Total: max(s.Rows(), s.Remaining), Speed: live.PointsPerSecond, SecondsLeft: live.SecondsLeft}
+	if state.Done = max(0, state.Total-live.Remaining); progress.Cores() == 0 {
+		state.Waiting = "waiting for workers"
+	}
+	return state
+}
+
+func stateOf(s *store.Summary, live *coordinator.Live) string {
+	switch {
+	case s.Remaining == 0:
+		return "complete"
+	case s.Cancelled:
+		return "cancelled"
+	case live != nil && live.Sweep(s.Name).Remaining > 0:
+		return "running"
+	}
+	return "unfinished"
+}
+
+var statusAdvice = map[kernels.Status]string{
+	kernels.BeyondValidity: "approximation outside its range; check these against monte-carlo",
+	kernels.Unconverged:    "precision not reached; see the errors, or raise monte_carlo's max_duration",
+	kernels.NotApplicable:  "no values; try another method",
+	kernels.Infeasible:     "no values; there is no such neuron",
+	kernels.Failed:         "no values; run again with --retry-failed",
+}
+
+func printCounts(out io.Writer, s *store.Summary) error {
+	const mostReasons = 5
+	aligned := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
+	for _, status := range kernels.Statuses() {
+		if rows := s.Count(status); rows > 0 || status == kernels.OK {
+			fmt.Fprintln(aligned, strings.TrimRight(fmt.Sprintf("  %s\t%s\t%s", status, humanize.Comma(rows), statusAdvice[status]), "\t"))
+		}
+		shown := 0
+		for _, count := range s.Counts {
+			if count.Status == status && count.Reason != "" {
+				if shown++; shown <= mostReasons {
+					fmt.Fprintf(aligned, "\t\t%s: %s\n", terminal.Count(count.Rows, "row"), strings.Join(strings.Fields(count.Reason), " "))
+				}
+			}
+		}
+		if shown > mostReasons {
+			fmt.Fprintf(aligned, "\t\tand %s; status --json has them all\n", terminal.Count(shown-mostReasons, "more reason"))
+		}
+	}
+	return aligned.Flush()
+}
+
+func summaryData(s *store.Summary, live *coordinator.Live) map[string]any {
+	counts, reasons, units := map[string]int64{}, []map[string]any{}, map[string]kernels.Unit{}
+	var recorded int64
+	for _, status := range kernels.Statuses() {
+		counts[status.String()] = s.Count(status)
+	}
+	for _, count := range s.Counts {
+		if recorded += count.Rows; count.Reason != "" {
+			reasons = append(reasons, map[string]any{"status": count.Status.String(), "reason": count.Reason, "rows": count.Rows})
+		}
+	}
+	for _, column := range append(s.Parameters, s.Results...) {
+		units[column.Name] = column.Unit
+	}
+	data := map[string]any{
+		"name": s.Name, "model": s.Model, "methods": s.Methods, "state": stateOf(s, live), "points": s.Points, "rows": s.Rows(),
+		"recorded": recorded, "remaining": s.Remaining, "statuses": counts, "reasons": reasons, "units": units,
+		"seed": s.Seed, "kernel_version": s.KernelVersion, "product_version": s.ProductVersion, "created": s.Created,
+	}
+	if data["state"] == "running" {
+		progress := live.Sweep(s.Name)
+		data["points_per_second"], data["seconds_left"] = progress.PointsPerSecond, progress.SecondsLeft
+	}
+	return data
+}
+
+// printOutcome ends a run or a wait. An unfinished sweep is an error, so that a script does not go on without it.
+func printOutcome(c *cli.Context, reply coordinator.Reply, elapsed time.Duration) error {
+	s, err := readSummary(c, reply.Name)
+	if errors.Is(err, store.ErrNoSweep) {
+		return fmt.Errorf("%s was removed before it was complete", reply.Name)
+	} else if err != nil {
+		return err
+	}
+	if c.Bool("json") {
+		data := summaryData(s, nil)
+		data["change"], data["seconds"] = reply.Change, elapsed.Seconds()
+		err = printJSON(c, data)
+	} else {
+		err = printOutcomeText(c, s, reply.Change, elapsed)
+	}
+	if err == nil && s.Remaining > 0 {
+		err = fmt.Errorf("%s is %s, with %s left; run the same command to resume", s.Name, stateOf(s, nil), terminal.Count(s.Remaining, "row"))
+	}
+	return err
+}
+
+func printOutcomeText(c *cli.Context, s *store.Summary, change store.Change, elapsed time.Duration) error {
+	out, database := c.App.Writer, c.String("db")
+	switch {
+	case change == store.Unchanged:
+		fmt.Fprintf(out, "%s is already complete: %s in %s\n", s.Name, terminal.Count(s.Rows(), "row"), database)
+	case s.Remaining == 0:
+		fmt.Fprintf(out, "%s is complete after %s: %s in %s\n", s.Name, terminal.Seconds(elapsed.Seconds()), terminal.Count(s.Rows(), "row"), database)
+	default:
+		fmt.Fprintf(out, "%s stopped after %s; these rows are safe in %s\n", s.Name, terminal.Seconds(elapsed.Seconds()), database)
+	}
+	if err := printCounts(out, s); err != nil || s.Remaining > 0 {
+		return err
+	}
+	name, option := terminal.ShellWord(s.Name), ""
+	if database != defaultDatabase {
+		option = " --db " + terminal.ShellWord(database)
+	}
+	query := fmt.Sprintf(`SELECT * FROM "%s" LIMIT 10`, strings.ReplaceAll(s.Name, `"`, `""`))
+	_, err := fmt.Fprintf(out, "Next:\n  coordinator export %s%s -o %s\n  sqlite3 -header -column %s %s\n",
+		name, option, terminal.ShellWord(strings.ReplaceAll(s.Name, "/", "_")+".csv"), terminal.ShellWord(database), terminal.ShellWord(query))
+	return err
+}

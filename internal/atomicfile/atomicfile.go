@@ -1,0 +1,48 @@
+// Package atomicfile replaces a file only once its new content is complete.
+package atomicfile
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"github.com/google/renameio/v2"
+)
+
+// Write creates or replaces a file with what write produces. It gets the given permissions less the umask, whatever
+// the old file had. A device or a pipe, which cannot be replaced, is written to directly.
+func Write(path string, permissions fs.FileMode, write func(io.Writer) error) error {
+	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+		file, err := os.OpenFile(path, os.O_WRONLY, 0)
+		if err != nil {
+			return err
+		}
+		return errors.Join(write(file), file.Close())
+	}
+	target := path
+	if resolved, err := filepath.EvalSymlinks(path); err == nil {
+		target = resolved
+	}
+	file, err := renameio.NewPendingFile(target, renameio.WithTempDir(filepath.Dir(target)), renameio.WithPermissions(permissions))
+	if err == nil {
+		defer file.Cleanup() //nolint:errcheck // there is nothing more to do about it
+		if err = write(file); err == nil {
+			err = file.CloseAtomicallyReplace()
+		}
+	}
+	if cause, ok := errors.AsType[*fs.PathError](err); ok { // it names the temporary file
+		return fmt.Errorf("writing %s: %w", path, cause.Err)
+	}
+	return err
+}
+
+// WriteBytes is Write for content that is in memory.
+func WriteBytes(path string, permissions fs.FileMode, content []byte) error {
+	return Write(path, permissions, func(w io.Writer) error {
+		_, err := w.Write(content)
+		return err
+	})
+}

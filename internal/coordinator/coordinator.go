@@ -1,0 +1,229 @@
+// Package coordinator joins the store, the broker, the dispatcher and the local worker into one running process.
+package coordinator
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"log/slog"
+	"os"
+	"sync"
+	"time"
+
+	"github.com/nats-io/nats.go"
+
+	"github.com/ifsweep/ifsweep/jobs"
+	"github.com/ifsweep/ifsweep/jobs/broker"
+	"github.com/ifsweep/ifsweep/store"
+)
+
+// Config describes a coordinator.
+type Config struct {
+	Database string
+	// Cores is the number that compute in this process, and may be 0.
+	Cores int
+	// Server is an existing NATS server. Without one, Broker describes the coordinator's own.
+	Server *jobs.Endpoint
+	Broker broker.Config
+	Lease  time.Duration
+	// Serving coordinators take sweeps that are submitted to their database.
+	Serving bool
+	Log     *slog.Logger
+}
+
+// Coordinator is the writer of a database, with everything that it takes to fill it.
+type Coordinator struct {
+	config     Config
+	writer     *store.Writer
+	conn       *nats.Conn
+	dispatcher *jobs.Dispatcher
+	// changing keeps the store and the dispatcher in step across one request.
+	changing sync.Mutex
+
+	// failed ends, with the cause, when a part of the coordinator does.
+	failed context.Context
+	fail   context.CancelCauseFunc
+	// cleanUp is run backwards by Close.
+	cleanUp []func() error
+}
+
+// Start locks the database and brings the coordinator up. The context bounds only the start; Close stops it.
+func Start(ctx context.Context, config Config) (_ *Coordinator, err error) {
+	c := &Coordinator{config: config}
+	c.failed, c.fail = context.WithCancelCause(context.Background())
+	defer func() {
+		if err != nil {
+			err = errors.Join(err, c.Close())
+		}
+	}()
+	// The lock comes first, so that a second coordinator cannot overwrite the first one's join file.
+	if c.writer, err = store.OpenWriter(ctx, config.Database); err != nil {
+		return nil, err
+	}
+	c.cleanUp = append(c.cleanUp, c.writer.Close)
+	if name := c.writer.NetworkFileSystem(); name != "" {
+		config.Log.Info("the database is on a network file system, so results wait while anyone reads it", "type", name)
+	}
+	if err := c.connect(ctx); err != nil {
+		return nil, err
+	}
+	c.dispatcher, err = jobs.NewDispatcher(ctx, c.conn, c.writer, jobs.DispatcherConfig{
+		Owner: owner(config.Database), Lease: config.Lease, InMemory: config.Server == nil, Log: config.Log,
+	})
+	if err != nil {
+		return nil, err
+	}
+	c.background(c.dispatcher.Run)
+	if config.Cores > 0 {
+		c.background(c.work)
+	}
+	c.background(c.report)
+	clearInbox(config.Database)
+	c.background(c.serveInbox)
+	return c, nil
+}
+
+// owner is the same after a restart, and differs for a copy of the database.
+func owner(database string) string {
+	host, _ := os.Hostname()
+	return fmt.Sprintf("%.10x", sha256.Sum256([]byte(host+"\x00"+store.Canonical(database))))
+}
+
+func (c *Coordinator) connect(ctx context.Context) (err error) {
+	endpoint := c.config.Server
+	if endpoint == nil {
+		c.config.Broker.Log = c.config.Log
+		own, err := broker.Start(c.config.Broker)
+		if err != nil {
+			return err
+		}
+		c.cleanUp = append(c.cleanUp, func() error { own.Close(); return nil })
+		if addresses := own.Addresses(); len(addresses) > 0 {
+			c.config.Log.Info("listening; start workers with: worker --join "+c.config.Broker.JoinFile, "address", addresses[0])
+		}
+		endpoint = new(own.Endpoint())
+	}
+	if c.conn, err = endpoint.Connect(ctx, c.config.Log); err != nil {
+		return err
+	}
+	c.cleanUp = append(c.cleanUp, func() error { c.conn.Close(); return nil })
+	if c.config.Server == nil {
+		return nil
+	}
+	c.config.Log.Info("connected to NATS", "server", endpoint.String())
+	if c.config.Broker.JoinFile != "" {
+		return endpoint.WriteJoin(c.config.Broker.JoinFile)
+	}
+	return nil
+}
+
+// background runs a function until Close. Its failure is the coordinator's.
+func (c *Coordinator) background(run func(context.Context) error) {
+	ctx, stop := context.WithCancelCause(context.Background())
+	ended := make(chan error, 1)
+	go func() {
+		err := run(ctx)
+		if err != nil && ctx.Err() == nil {
+			c.fail(err)
+			err = nil // Failed has told it
+		}
+		ended <- err
+	}()
+	c.cleanUp = append(c.cleanUp, func() error {
+		stop(jobs.ErrPaused)
+		return <-ended
+	})
+}
+
+// work is the local worker. It cannot restart its process to be rid of a hung kernel, so it goes on beside it.
+func (c *Coordinator) work(ctx context.Context) error {
+	for {
+		err := jobs.Work(ctx, c.conn, jobs.WorkerConfig{Cores: c.config.Cores, Log: c.config.Log})
+		switch {
+		case errors.Is(err, jobs.ErrTurnedAway): // by another coordinator on the same server
+			c.config.Log.Warn("this process computes no more", "cause", err)
+			return nil
+		case !errors.Is(err, jobs.ErrHung):
+			return err
+		}
+		c.config.Log.Warn("a core is lost", "cause", err)
+	}
+}
+
+// Live is what a running coordinator leaves in its database for the status command.
+type Live struct {
+	jobs.Progress
+	Host      string    `json:"host"`
+	PID       int       `json:"pid"`
+	Serving   bool      `json:"serving"`
+	Connected bool      `json:"connected"`
+	Updated   time.Time `json:"updated"`
+}
+
+// ReadLive returns nil if no coordinator is running.
+func ReadLive(ctx context.Context, reader *store.Reader) (*Live, error) {
+	report, err := reader.Live(ctx)
+	if err != nil || report == nil {
+		return nil, err
+	}
+	live := new(Live)
+	return live, json.Unmarshal(report, live)
+}
+
+func (c *Coordinator) report(ctx context.Context) error {
+	host, _ := os.Hostname()
+	for tick := time.Tick(time.Second); ; {
+		report, err := json.Marshal(Live{c.Progress(), host, os.Getpid(), c.config.Serving, c.conn.IsConnected(), time.Now()})
+		if err == nil {
+			err = c.writer.SetLive(ctx, report)
+		}
+		if c.conn.IsClosed() {
+			err = fmt.Errorf("the NATS server closed the connection for good: %w", c.conn.LastError())
+		}
+		if err != nil && ctx.Err() == nil {
+			return err
+		}
+		select {
+		case <-tick:
+		case <-ctx.Done():
+			last, cancel := context.WithTimeout(context.Background(), time.Second)
+			defer cancel()
+			_ = c.writer.SetLive(last, nil) // readers ignore a report that has no writer
+			return nil
+		}
+	}
+}
+
+// Progress returns the state of the work.
+func (c *Coordinator) Progress() jobs.Progress { return c.dispatcher.Progress() }
+
+// Wait returns nil when the named sweep is complete. Otherwise it returns jobs.ErrDropped, the coordinator's
+// failure, or the context's error. With no name it waits for one of the last two.
+func (c *Coordinator) Wait(ctx context.Context, name string) error {
+	var done <-chan error
+	if name != "" {
+		done = c.dispatcher.Done(ctx, name)
+	}
+	select {
+	case err := <-done:
+		return err
+	case <-c.failed.Done():
+		return context.Cause(c.failed)
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+// Close records what the local worker has computed, and releases the database.
+func (c *Coordinator) Close() (err error) {
+	if c.dispatcher != nil {
+		c.dispatcher.Pause()
+	}
+	for i := len(c.cleanUp) - 1; i >= 0; i-- {
+		err = errors.Join(err, c.cleanUp[i]())
+	}
+	c.cleanUp = nil
+	return err
+}

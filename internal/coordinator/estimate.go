@@ -1,0 +1,99 @@
+package coordinator
+
+import (
+	"context"
+	"errors"
+	"math"
+	"math/rand/v2"
+	"time"
+
+	"github.com/ifsweep/ifsweep/kernels"
+	"github.com/ifsweep/ifsweep/sweep"
+)
+
+// Estimate is what a sweep is expected to cost.
+type Estimate struct {
+	// CoreSeconds is the computing that remains, and Seconds the time for it on the given cores.
+	CoreSeconds, Seconds float64
+	// Bytes is the size of the finished table.
+	Bytes int64
+}
+
+const (
+	samplingTime = 200 * time.Millisecond // for each method
+	mostSamples  = 20_000
+	// The writer's time for a row and for each of its values, on a local disk.
+	secondsPerRow, secondsPerValue = 150e-9, 80e-9
+)
+
+// EstimateCost times each method at random points of the grid. Remaining holds the points of each that are left.
+func EstimateCost(ctx context.Context, s *sweep.Sweep, remaining map[string]int64, cores int) (Estimate, error) {
+	columns, err := s.Columns()
+	if err != nil {
+		return Estimate{}, err
+	}
+	const emptyDatabase, axisValueBytes = 64 << 10, 28
+	e := Estimate{Bytes: emptyDatabase}
+	for _, axis := range s.Grid {
+		e.Bytes += axisValueBytes * int64(axis.Len()*len(axis.Parameters))
+	}
+	// A row has a pointer, a length, its number in 7-bit groups, and a type for each column.
+	overhead := 6 + math.Ceil(math.Log2(float64(s.Rows()+1))/7) + float64(len(columns))
+	for _, method := range s.Methods {
+		seconds, values, err := sampleMethod(ctx, s, method, columns)
+		if err != nil {
+			return Estimate{}, err
+		}
+		left := float64(remaining[method])
+		e.CoreSeconds += left * seconds
+		e.Seconds += left * max(seconds/max(1, min(float64(cores), left)), secondsPerRow+secondsPerValue*float64(len(columns)))
+		e.Bytes += int64(float64(s.Grid.Size()) * (overhead + 8*values))
+	}
+	return e, nil
+}
+
+// sampleMethod returns the mean time of a point, and the mean number of its values that take room.
+func sampleMethod(ctx context.Context, s *sweep.Sweep, name string, columns []kernels.Column) (seconds, values float64, err error) {
+	method, err := s.Model.Method(name)
+	if err != nil {
+		return 0, 0, err
+	}
+	settings, scale := s.Simulation, 1.0
+	if method.Simulated {
+		settings, scale = shortened(settings, s.Model)
+	}
+	evaluator, err := s.Model.Evaluator(name, columns, settings)
+	if err != nil {
+		return 0, 0, err
+	}
+	limited, cancel := context.WithTimeout(ctx, 20*samplingTime)
+	defer cancel()
+	random, cursor, row := rand.New(rand.NewPCG(1, 1)), s.Cursor(0), make([]float64, len(columns))
+	start, samples := time.Now(), 0.0
+	for ; samples < min(mostSamples, 4*float64(s.Grid.Size())) && time.Since(start) < samplingTime; samples++ {
+		cursor.MoveTo(random.Int64N(s.Grid.Size()))
+		// A point that runs out of time counts with the time that it had.
+		if _, err := evaluator.Evaluate(limited, cursor.Point, row); err != nil && !errors.Is(err, context.DeadlineExceeded) {
+			return 0, 0, err
+		}
+		for _, value := range row {
+			if value != 0 && !math.IsNaN(value) {
+				values++
+			}
+		}
+	}
+	return scale * time.Since(start).Seconds() / samples, values / samples, nil
+}
+
+// shortened returns settings that are no dearer than the default ones, and how many times dearer the given are.
+func shortened(s kernels.Simulation, model *kernels.Model) (kernels.Simulation, float64) {
+	if s.Duration > 0 {
+		scale := max(1, s.Duration/(model.MaxDuration/1000))
+		s.Duration /= scale
+		return s, scale
+	}
+	factor := max(1, kernels.DefaultPrecision/s.Precision)
+	s.Precision *= factor
+	s.MaxDuration /= factor * factor
+	return s, factor * factor
+}

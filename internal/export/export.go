@@ -1,0 +1,110 @@
+// Package export writes a sweep's table as text that keeps every bit of each number.
+package export
+
+import (
+	"bufio"
+	"io"
+	"math"
+	"strconv"
+
+	"github.com/ifsweep/ifsweep/store"
+)
+
+// Formats are the names that New takes.
+var Formats = []string{"csv", "jsonl"}
+
+// Writer is a store.RowVisitor that streams rows in one format. Names and statuses are plain words, so nothing
+// needs quoting or escaping.
+type Writer struct {
+	// Summary describes the sweep, once the visit has begun.
+	Summary *store.Summary
+
+	out  *bufio.Writer
+	json bool
+	// lead is what stands before each field, and tail what ends the row.
+	lead    []string
+	tail    string
+	numbers []number
+}
+
+// A number remembers its text, since most parameters are the same as in the row before.
+type number struct {
+	bits uint64
+	text []byte
+}
+
+// New returns a writer of one of the Formats. The caller must Flush it.
+func New(out io.Writer, format string) *Writer {
+	return &Writer{out: bufio.NewWriterSize(out, 1<<16), json: format == "jsonl"}
+}
+
+// Begin writes any header.
+func (w *Writer) Begin(s *store.Summary) error {
+	w.Summary = s
+	names := []string{"method"}
+	for _, column := range s.Parameters {
+		names = append(names, column.Name)
+	}
+	names = append(names, "status")
+	for _, column := range s.Results {
+		names = append(names, column.Name)
+	}
+	w.numbers, w.lead, w.tail = make([]number, len(names)), make([]string, len(names)), "\n"
+	for i, name := range names {
+		if i > 0 {
+			w.lead[i] = ","
+		}
+		if w.json {
+			w.lead[i] += strconv.Quote(name) + ":"
+		} else {
+			w.word(i, name)
+		}
+	}
+	if w.json {
+		w.lead[0], w.tail = "{"+w.lead[0], "}\n"
+		return nil
+	}
+	_, err := w.out.WriteString(w.tail)
+	return err
+}
+
+// Row writes a row.
+func (w *Writer) Row(row *store.Row) error {
+	w.word(0, row.Method)
+	for i, value := range row.Parameters {
+		w.number(1+i, value)
+	}
+	status := 1 + len(row.Parameters)
+	w.word(status, row.Status.String())
+	for i, value := range row.Results {
+		w.number(status+1+i, value)
+	}
+	_, err := w.out.WriteString(w.tail) // a bufio.Writer keeps its first error
+	return err
+}
+
+func (w *Writer) word(field int, text string) {
+	line := append(w.out.AvailableBuffer(), w.lead[field]...)
+	if w.json {
+		line = strconv.AppendQuote(line, text)
+	} else {
+		line = append(line, text...)
+	}
+	_, _ = w.out.Write(line)
+}
+
+func (w *Writer) number(field int, value float64) {
+	n := &w.numbers[field]
+	if bits := math.Float64bits(value); n.text == nil || bits != n.bits {
+		n.bits, n.text = bits, append(n.text[:0], w.lead[field]...)
+		if !math.IsNaN(value) {
+			n.text = strconv.AppendFloat(n.text, value, 'g', -1, 64)
+		} else if w.json {
+			n.text = append(n.text, "null"...)
+		}
+	}
+	_, _ = w.out.Write(n.text)
+}
+
+// Flush writes what is buffered.
+func (w *Writer) Flush() error { return w.out.Flush() }

@@ -1,0 +1,119 @@
+// Package modeldoc describes models from their declarations: for the terminal, as Markdown and as JSON.
+package modeldoc
+
+import (
+	"fmt"
+	"io"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/ifsweep/ifsweep/kernels"
+)
+
+// A table's first row is its header, and its first column holds names.
+type table [][]string
+
+func tables(m *kernels.Model) []table {
+	parameters := table{{"parameter", "unit", "default", "range", "meaning"}}
+	for _, p := range m.Parameters {
+		byDefault := fmt.Sprint(p.Default)
+		if p.Required {
+			byDefault = "required"
+		}
+		parameters = append(parameters, []string{p.Name, string(p.Unit), byDefault, fmt.Sprintf("%g to %g", p.Min, p.Max), p.Meaning})
+	}
+	methods := table{{"method", "status is ok if", "meaning"}}
+	for _, method := range m.Methods {
+		methods = append(methods, []string{method.Name, method.Validity, method.Meaning})
+	}
+	outputs := table{{"output", "unit", "methods", "meaning"}}
+	for _, output := range m.Outputs {
+		outputs = append(outputs, []string{output.Name, string(output.Unit), givenBy(m, output.Name), output.Meaning})
+	}
+	return []table{parameters, methods, outputs}
+}
+
+func givenBy(m *kernels.Model, output string) string {
+	var giving, lacking []string
+	for _, method := range m.Methods {
+		if method.Gives(output) {
+			giving = append(giving, method.Name)
+		} else {
+			lacking = append(lacking, method.Name)
+		}
+	}
+	switch {
+	case len(lacking) == 0:
+		return "all"
+	case len(lacking) < len(giving):
+		return "all but " + strings.Join(lacking, ", ")
+	}
+	return strings.Join(giving, ", ")
+}
+
+func notes(m *kernels.Model) string {
+	var text strings.Builder
+	for _, constraint := range m.Constraints {
+		fmt.Fprintf(&text, "%s, or the point is infeasible.\n", constraint.Rule)
+	}
+	fmt.Fprintf(&text, "The default method is the first analytic one that covers the grid.\n")
+	fmt.Fprintf(&text, "The default max_duration is %s. The kernel version is %d.\n", strings.TrimSpace(fmt.Sprintf("%g %s", m.MaxDuration, m.TimeUnit)), m.Version)
+	return text.String()
+}
+
+// Text describes a model for a terminal.
+func Text(w io.Writer, m *kernels.Model) error {
+	aligned := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	fmt.Fprintf(aligned, "%s: %s\n\n%s\n\n", m.Name, m.Summary, m.Description)
+	for _, t := range tables(m) {
+		fmt.Fprintln(aligned, strings.ToUpper(strings.Join(t[0], "\t")))
+		for _, row := range t[1:] {
+			fmt.Fprintln(aligned, strings.Join(row, "\t"))
+		}
+		fmt.Fprintln(aligned)
+	}
+	fmt.Fprint(aligned, notes(m))
+	return aligned.Flush()
+}
+
+// Markdown returns the reference page of the models.
+func Markdown(models []*kernels.Model) string {
+	var page strings.Builder
+	page.WriteString("# Model reference\n\n<!-- Generated from the models' declarations by `go generate ./...`. Do not edit. -->\n\n")
+	page.WriteString("`coordinator models MODEL` prints the same. [Models](models.md) explains the methods and their accuracy.\n")
+	for _, m := range models {
+		fmt.Fprintf(&page, "\n## %s\n\n%s%s.\n\n%s\n\n", m.Name, strings.ToUpper(m.Summary[:1]), m.Summary[1:], m.Description)
+		for _, t := range tables(m) {
+			fmt.Fprintf(&page, "| %s |\n|%s\n", strings.Join(t[0], " | "), strings.Repeat("---|", len(t[0])))
+			for _, row := range t[1:] {
+				fmt.Fprintf(&page, "| `%s` | %s |\n", row[0], strings.Join(row[1:], " | "))
+			}
+			page.WriteString("\n")
+		}
+		page.WriteString(notes(m))
+	}
+	return page.String()
+}
+
+// Data returns a model's declaration in a form for encoding/json.
+func Data(m *kernels.Model) map[string]any {
+	var parameters, methods, outputs []map[string]any
+	for _, p := range m.Parameters {
+		entry := map[string]any{"name": p.Name, "unit": p.Unit, "default": p.Default, "min": p.Min, "max": p.Max, "required": p.Required, "meaning": p.Meaning}
+		if p.Required {
+			entry["default"] = nil
+		}
+		parameters = append(parameters, entry)
+	}
+	for _, method := range m.Methods {
+		methods = append(methods, map[string]any{
+			"name": method.Name, "meaning": method.Meaning, "validity": method.Validity, "outputs": method.Outputs, "simulated": method.Simulated,
+		})
+	}
+	for _, output := range m.Outputs {
+		outputs = append(outputs, map[string]any{"name": output.Name, "unit": output.Unit, "meaning": output.Meaning})
+	}
+	return map[string]any{
+		"name": m.Name, "summary": m.Summary, "kernel_version": m.Version, "parameters": parameters, "methods": methods, "outputs": outputs,
+	}
+}

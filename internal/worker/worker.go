@@ -1,0 +1,108 @@
+// Package worker keeps a worker process connected: it waits for the join file and the server, and follows a
+// coordinator that comes back elsewhere.
+package worker
+
+import (
+	"context"
+	"errors"
+	"os"
+	"reflect"
+	"time"
+
+	"github.com/nats-io/nats.go"
+
+	"github.com/ifsweep/ifsweep/jobs"
+)
+
+// Config describes a worker process. It has either a Server or a JoinFile.
+type Config struct {
+	jobs.WorkerConfig
+	Server   *jobs.Endpoint
+	JoinFile string
+	// Credentials go with a join file that leads to an existing NATS server.
+	Credentials []nats.Option
+	HealthFile  string
+}
+
+// Run works until ctx ends, and then returns nil. Time without a connection counts as idle.
+func Run(ctx context.Context, config Config) error {
+	for {
+		conn, join, err := config.await(ctx)
+		if err == nil {
+			config.Log.Info("connected", "cores", config.Cores)
+			err = config.work(ctx, conn, join)
+		}
+		if ctx.Err() != nil {
+			return nil
+		}
+		if err != nil && (errors.Is(err, jobs.ErrIdle) || !config.moved(join)) {
+			return err
+		}
+		config.Log.Info("the join file has changed; connecting anew")
+	}
+}
+
+func (c Config) await(ctx context.Context) (*nats.Conn, jobs.Join, error) {
+	if c.IdleTimeout > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeoutCause(ctx, c.IdleTimeout, jobs.ErrIdle)
+		defer cancel()
+	}
+	said := ""
+	for pause := 50 * time.Millisecond; ; pause = min(2*pause, time.Second) {
+		endpoint, join, err := c.endpoint()
+		if err != nil && !errors.Is(err, os.ErrNotExist) {
+			return nil, join, err
+		}
+		if err == nil {
+			var conn *nats.Conn
+			if conn, err = endpoint.Connect(ctx, c.Log); err == nil || errors.Is(err, jobs.ErrRefused) {
+				return conn, join, err
+			}
+		}
+		if err.Error() != said && ctx.Err() == nil {
+			said = err.Error()
+			c.Log.Info("waiting for the coordinator", "cause", err)
+		}
+		select {
+		case <-time.After(pause):
+		case <-ctx.Done():
+			return nil, join, context.Cause(ctx)
+		}
+	}
+}
+
+func (c Config) endpoint() (jobs.Endpoint, jobs.Join, error) {
+	if c.Server != nil {
+		return *c.Server, jobs.Join{}, nil
+	}
+	join, err := jobs.ReadJoin(c.JoinFile)
+	endpoint := join.Endpoint()
+	if join.Token == "" {
+		endpoint.Options = append(endpoint.Options, c.Credentials...)
+	}
+	return endpoint, join, err
+}
+
+func (c Config) moved(from jobs.Join) bool {
+	_, join, err := c.endpoint()
+	return err == nil && !reflect.DeepEqual(join, from)
+}
+
+// work returns nil when ctx ends or the coordinator has moved.
+func (c Config) work(ctx context.Context, conn *nats.Conn, join jobs.Join) error {
+	defer conn.Close()
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	go func() {
+		for tick := time.Tick(time.Second); ctx.Err() == nil; <-tick {
+			switch connected := conn.IsConnected(); {
+			case !connected && c.moved(join):
+				stop()
+			case connected && c.HealthFile != "":
+				_ = os.WriteFile(c.HealthFile, nil, 0o666) // a failure shows as ill health
+			}
+		}
+	}()
+	return jobs.Work(ctx, conn, c.WorkerConfig)
+}

@@ -1,0 +1,132 @@
+package jobs
+
+import (
+	"cmp"
+	"context"
+	"crypto/tls"
+	"crypto/x509"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"net/url"
+	"strings"
+	"time"
+
+	"github.com/nats-io/nats.go"
+)
+
+// Endpoint says how to reach a NATS server.
+type Endpoint struct {
+	// URLs are alternatives: the nodes of a cluster, or the addresses of one host.
+	URLs []string
+	// Options carry credentials and TLS settings.
+	Options []nats.Option
+}
+
+// ErrRefused is wrapped by the error for a server that was reached, but that does not trust us or that we do not
+// trust. Trying again does not help.
+var ErrRefused = errors.New("refused")
+
+// Connect makes one attempt at each URL. The connection that it returns never gives up reconnecting.
+func (e Endpoint) Connect(ctx context.Context, log *slog.Logger) (*nats.Conn, error) {
+	log = cmp.Or(log, slog.New(slog.DiscardHandler))
+	options := append([]nats.Option{
+		nats.Name("ifsweep"), nats.DontRandomize(), nats.Timeout(2 * requestTimeout),
+		nats.MaxReconnects(-1), nats.ReconnectWait(retryPause), nats.ReconnectJitter(time.Second, time.Second),
+		// A message that waited for a reconnection would be stale, and its sender has better ways to go on.
+		nats.ReconnectBufSize(-1),
+		nats.PingInterval(requestTimeout), nats.MaxPingsOutstanding(3),
+		nats.DisconnectErrHandler(func(_ *nats.Conn, err error) {
+			if err != nil {
+				log.Warn("lost the connection; trying again", "cause", err)
+			}
+		}),
+		nats.ReconnectHandler(func(conn *nats.Conn) { log.Info("connected again", "server", redact(conn.ConnectedUrl())) }),
+		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) { log.Warn("NATS reported an error", "cause", err) }),
+	}, e.Options...)
+
+	// The client would report only the last address's error, which may hide the one that matters.
+	failure := errors.New("there is no address to connect to")
+	for i, address := range e.URLs {
+		conn, err := dial(ctx, address, options)
+		switch {
+		case err == nil && len(e.URLs) > 1:
+			return conn, conn.SetServerPool(e.URLs)
+		case err == nil:
+			return conn, nil
+		}
+		if err = describeFailure(address, err); i == 0 || (errors.Is(err, ErrRefused) && !errors.Is(failure, ErrRefused)) {
+			failure = err
+		}
+	}
+	return nil, failure
+}
+
+// dial adds cancellation, which nats.Connect lacks.
+func dial(ctx context.Context, address string, options []nats.Option) (*nats.Conn, error) {
+	type outcome struct {
+		conn *nats.Conn
+		err  error
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	result := make(chan outcome)
+	go func() {
+		conn, err := nats.Connect(address, options...)
+		select {
+		case result <- outcome{conn, err}:
+		case <-ctx.Done():
+			if err == nil {
+				conn.Close()
+			}
+		}
+	}()
+	select {
+	case o := <-result:
+		return o.conn, o.err
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+}
+
+func describeFailure(address string, err error) error {
+	address = redact(address)
+	_, untrusted := errors.AsType[*tls.CertificateVerificationError](err)
+	_, unknownAuthority := errors.AsType[x509.UnknownAuthorityError](err)
+	network, _ := errors.AsType[*net.OpError](err)
+	_, malformed := errors.AsType[*url.Error](err)
+	switch {
+	case malformed: // its text would repeat any password
+		return fmt.Errorf("%w: the NATS URL is malformed; it should look like nats://host:4222", ErrRefused)
+	case errors.Is(err, nats.ErrAuthorization), errors.Is(err, nats.ErrAuthExpired), errors.Is(err, nats.ErrAuthRevoked):
+		return fmt.Errorf("%w by %s: the token or the credentials are wrong (%w)", ErrRefused, address, err)
+	case untrusted, unknownAuthority:
+		return fmt.Errorf("%w to trust %s: its certificate is not the expected one (%w)", ErrRefused, address, err)
+	case errors.Is(err, nats.ErrSecureConnWanted), network != nil && network.Op == "remote error":
+		return fmt.Errorf("%w by %s: the two sides do not agree on TLS (%w)", ErrRefused, address, err)
+	}
+	return fmt.Errorf("connecting to %s: %w", address, err)
+}
+
+// redact removes a user, password or token from a URL.
+func redact(address string) string {
+	at := strings.LastIndex(address, "@")
+	if at < 0 {
+		return address
+	}
+	if scheme, _, found := strings.Cut(address[:at], "://"); found {
+		return scheme + "://" + address[at+1:]
+	}
+	return address[at+1:]
+}
+
+// String lists the URLs without their secrets.
+func (e Endpoint) String() string {
+	addresses := make([]string, len(e.URLs))
+	for i, address := range e.URLs {
+		addresses[i] = redact(address)
+	}
+	return strings.Join(addresses, ", ")
+}

@@ -1,0 +1,290 @@
+package jobs
+
+import (
+	"cmp"
+	"context"
+	"crypto/rand"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"log/slog"
+	mathrand "math/rand/v2"
+	"sync"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+	"golang.org/x/sync/errgroup"
+
+	"github.com/ifsweep/ifsweep/sweep"
+)
+
+// Ledger is where results become permanent. Record must ignore points that it has already.
+type Ledger interface {
+	Record(ctx context.Context, batches []*sweep.Batch) error
+}
+
+// DispatcherConfig tunes a Dispatcher. The zero value is ready to use.
+type DispatcherConfig struct {
+	// Owner tells this coordinator from others on the server, in letters and digits. One that keeps it across a
+	// restart clears its old jobs and receives the reports that were on their way. The default is random.
+	Owner string
+	// JobTime is how long a job should take. The default is a second.
+	JobTime time.Duration
+	// Lease is how long a silent worker keeps its jobs. The default is DefaultLease.
+	Lease time.Duration
+	// Stall is how long a kernel may show no sign of progress. The default is ten minutes.
+	Stall time.Duration
+	// InMemory keeps the queue off the server's disk.
+	InMemory bool
+	// Log receives warnings. The default discards them.
+	Log *slog.Logger
+}
+
+// DefaultLease is the default of DispatcherConfig.Lease.
+const DefaultLease = 20 * time.Second
+
+// ErrDropped is the result of waiting for a sweep that was dropped.
+var ErrDropped = errors.New("the sweep was cancelled")
+
+// Dispatcher hands out the parts of sweeps as jobs, and passes their results to a Ledger. It is safe for
+// concurrent use.
+type Dispatcher struct {
+	config        DispatcherConfig
+	conn          *nats.Conn
+	js            jetstream.JetStream
+	stream        jetstream.Stream
+	ledger        Ledger
+	subscriptions []*nats.Subscription
+	// wake tells the goroutine that writes to the ledger that deliveries are waiting.
+	wake chan struct{}
+
+	mu         sync.Mutex
+	schedule   schedule
+	paused     bool
+	deliveries []*delivery
+	writing    cost
+	workers    map[string]knownWorker
+
+	lostJobs, droppedReports int64
+}
+
+// NewDispatcher sets up the queue and starts listening to workers. Nothing is recorded until Run, which must follow.
+func NewDispatcher(ctx context.Context, conn *nats.Conn, ledger Ledger, config DispatcherConfig) (*Dispatcher, error) {
+	config.Owner = cmp.Or(config.Owner, rand.Text())
+	config.JobTime = cmp.Or(config.JobTime, time.Second)
+	config.Lease = cmp.Or(config.Lease, DefaultLease)
+	config.Stall = cmp.Or(config.Stall, 10*time.Minute)
+	config.Log = cmp.Or(config.Log, slog.New(slog.DiscardHandler))
+	d := &Dispatcher{
+		config: config, conn: conn, ledger: ledger, wake: make(chan struct{}, 1), workers: map[string]knownWorker{},
+		// A random start keeps a report from before a restart from matching a new job.
+		schedule: schedule{jobTime: config.JobTime, lastID: mathrand.Uint64() >> 1, tasks: map[string]*task{}},
+	}
+	var err error
+	if d.js, err = jetstream.New(conn); err != nil {
+		return nil, err
+	}
+	if d.stream, err = d.awaitQueue(ctx); err != nil {
+		return nil, err
+	}
+	d.purge(ownerPrefix(config.Owner))
+
+	uploads := assembler{}
+	for subject, handler := range map[string]nats.MsgHandler{
+		reportPrefix + config.Owner: func(message *nats.Msg) { d.onReport(message, uploads) },
+		planPrefix + config.Owner:   d.onPlanRequest,
+		presenceSubject:             d.onPresence,
+	} {
+		subscription, err := conn.Subscribe(subject, handler)
+		if err == nil {
+			d.subscriptions = append(d.subscriptions, subscription)
+			err = subscription.SetPendingLimits(-1, 2*maxBacklogBytes)
+		}
+		if err != nil {
+			d.unsubscribe()
+			return nil, fmt.Errorf("subscribing to %s: %w", subject, err)
+		}
+	}
+	d.broadcast(rollCallSubject, "")
+	return d, nil
+}
+
+func (d *Dispatcher) unsubscribe() {
+	for _, subscription := range d.subscriptions {
+		_ = subscription.Unsubscribe() // it fails only if the connection is gone
+	}
+}
+
+// Run records results until ctx ends or the ledger fails. Before it returns, it records what has arrived and
+// withdraws the open jobs. The end of ctx is not an error.
+func (d *Dispatcher) Run(ctx context.Context) error {
+	group, running := errgroup.WithContext(ctx)
+	group.Go(func() error {
+		d.watch(running)
+		return nil
+	})
+	group.Go(func() error {
+		for {
+			select {
+			case <-d.wake:
+				if err := d.record(running); err != nil && running.Err() == nil {
+					return err
+				}
+			case <-running.Done():
+				return nil
+			}
+		}
+	})
+	err := group.Wait()
+	d.Pause()
+	d.unsubscribe()
+	if err == nil {
+		last, cancel := context.WithTimeout(context.WithoutCancel(ctx), requestTimeout)
+		defer cancel()
+		err = d.record(last)
+	}
+	d.withdraw(ownerPrefix(d.config.Owner))
+	return err
+}
+
+// record writes all waiting deliveries in one transaction.
+func (d *Dispatcher) record(ctx context.Context) error {
+	d.mu.Lock()
+	deliveries := d.deliveries
+	d.mu.Unlock()
+	if len(deliveries) == 0 {
+		return nil
+	}
+	batches, points := make([]*sweep.Batch, len(deliveries)), int64(0)
+	for i, delivery := range deliveries {
+		batches[i], points = delivery.batch, points+delivery.fresh
+	}
+	start := time.Now()
+	if err := d.ledger.Record(ctx, batches); err != nil {
+		return err
+	}
+
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if points >= 1000 { // a small transaction's time is overhead, not a cost per point
+		d.writing.add(time.Since(start), points, 1)
+	}
+	d.deliveries = append([]*delivery(nil), d.deliveries[len(deliveries):]...)
+	for _, delivery := range deliveries {
+		if d.schedule.recorded(delivery) {
+			d.broadcast(dropSubject, partPrefix(d.config.Owner, delivery.task.id))
+		}
+	}
+	d.fill()
+	return nil
+}
+
+// Add starts dispatching parts. Those that are being dispatched already go on as they are.
+func (d *Dispatcher) Add(parts []*sweep.Part) error {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	for _, part := range parts {
+		t, err := newTask(part)
+		if err != nil {
+			return err
+		}
+		d.schedule.add(t)
+		if t.group != nil {
+			t.group.meter.speed(time.Now())
+		}
+	}
+	d.fill()
+	return nil
+}
+
+// Drop stops dispatching the parts with these IDs, and tells workers to abandon them.
+func (d *Dispatcher) Drop(parts []string) {
+	for _, id := range parts {
+		d.mu.Lock()
+		if t := d.schedule.tasks[id]; t != nil {
+			t.group.dropped = true
+			d.schedule.remove(t)
+		}
+		d.mu.Unlock()
+	}
+	for _, id := range parts {
+		d.withdraw(partPrefix(d.config.Owner, id))
+	}
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	d.fill()
+}
+
+// Pause issues no more jobs, so that workers can hand in what they have before Run ends.
+func (d *Dispatcher) Pause() {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	d.paused = true
+}
+
+// Done returns a channel that yields nil once all parts of the named sweep are recorded, or ErrDropped.
+func (d *Dispatcher) Done(ctx context.Context, name string) <-chan error {
+	d.mu.Lock()
+	g := d.schedule.group(name)
+	d.mu.Unlock()
+	result := make(chan error, 1)
+	if g == nil {
+		result <- nil
+		return result
+	}
+	go func() {
+		select {
+		case <-ctx.Done():
+			result <- ctx.Err()
+		case <-g.ended:
+			if g.dropped {
+				result <- ErrDropped
+			} else {
+				result <- nil
+			}
+		}
+	}()
+	return result
+}
+
+// fill tops up the window. The caller holds the lock.
+func (d *Dispatcher) fill() {
+	for !d.paused {
+		j := d.schedule.issue(time.Now())
+		if j == nil {
+			return
+		}
+		d.publish(j)
+	}
+}
+
+// publish waits for no acknowledgement, since watch finds any job that is not in the queue.
+func (d *Dispatcher) publish(j *job) {
+	const beatsPerLease = 5
+	data, _ := json.Marshal(ticket{
+		Owner: d.config.Owner, Part: j.task.id, ID: j.id, Span: j.span, Budget: max(2*j.expected, shortestBudget),
+		Heartbeat: d.config.Lease / beatsPerLease, Stall: d.config.Stall, Alone: j.losses >= aloneAfter,
+	})
+	_ = d.conn.Publish(d.subject(j), data)
+}
+
+func (d *Dispatcher) subject(j *job) string { return jobSubject(d.config.Owner, j.task.id, j.id) }
+
+// broadcast is for messages whose loss only wastes time.
+func (d *Dispatcher) broadcast(subject, text string) {
+	_ = d.conn.Publish(subject, []byte(text))
+}
+
+// withdraw takes jobs out of the queue and out of the workers' hands.
+func (d *Dispatcher) withdraw(prefix string) {
+	d.purge(prefix)
+	d.broadcast(dropSubject, prefix)
+}
+
+// purge may fail: a worker discards a job that its owner does not know.
+func (d *Dispatcher) purge(prefix string) {
+	ctx, cancel := context.WithTimeout(context.Background(), requestTimeout)
+	defer cancel()
+	_ = d.stream.Purge(ctx, jetstream.WithPurgeSubject(prefix+">"))
+}

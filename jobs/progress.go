@@ -1,0 +1,93 @@
+package jobs
+
+import (
+	"cmp"
+	"slices"
+	"time"
+)
+
+// Progress is a snapshot of a Dispatcher.
+type Progress struct {
+	Sweeps  []SweepProgress `json:"sweeps"`
+	Workers []WorkerInfo    `json:"workers"`
+	// LostJobs counts the leases that ran out, and DroppedReports the reports that were malformed or oversized.
+	LostJobs       int64 `json:"lost_jobs"`
+	DroppedReports int64 `json:"dropped_reports"`
+}
+
+// SweepProgress describes a sweep that is being dispatched.
+type SweepProgress struct {
+	Name      string `json:"name"`
+	Remaining int64  `json:"remaining"`
+	// PointsPerSecond is measured over the last few seconds.
+	PointsPerSecond float64 `json:"points_per_second"`
+	// SecondsLeft is 0 while there is nothing to base it on.
+	SecondsLeft float64 `json:"seconds_left"`
+}
+
+// Sweep returns the progress of one sweep, which is all zero if it is not being dispatched.
+func (p Progress) Sweep(name string) SweepProgress {
+	if i := slices.IndexFunc(p.Sweeps, func(s SweepProgress) bool { return s.Name == name }); i >= 0 {
+		return p.Sweeps[i]
+	}
+	return SweepProgress{}
+}
+
+// Cores returns the number of cores of all workers.
+func (p Progress) Cores() (cores int) {
+	for _, worker := range p.Workers {
+		cores += worker.Cores
+	}
+	return cores
+}
+
+// A meter measures how fast a count of points rises.
+type meter struct {
+	points  int64
+	samples []sample
+}
+
+type sample struct {
+	time   time.Time
+	points int64
+}
+
+func (m *meter) speed(now time.Time) float64 {
+	const memory = 10 * time.Second
+	// An older sample stays until the count has moved, or slow points would show no speed at all.
+	for len(m.samples) > 1 && now.Sub(m.samples[1].time) > memory && m.samples[1].points < m.points {
+		m.samples = m.samples[1:]
+	}
+	if last := len(m.samples) - 1; last < 0 || m.samples[last].points < m.points {
+		m.samples = append(m.samples, sample{now, m.points})
+	}
+	if elapsed := now.Sub(m.samples[0].time); elapsed > 0 {
+		return float64(m.points-m.samples[0].points) / elapsed.Seconds()
+	}
+	return 0
+}
+
+// Progress returns the state of the work.
+func (d *Dispatcher) Progress() Progress {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	p := Progress{Sweeps: []SweepProgress{}, Workers: []WorkerInfo{}, LostJobs: d.lostJobs, DroppedReports: d.droppedReports}
+	for _, worker := range d.workers {
+		p.Workers = append(p.Workers, worker.WorkerInfo)
+	}
+	slices.SortFunc(p.Workers, func(a, b WorkerInfo) int { return cmp.Or(cmp.Compare(a.Host, b.Host), cmp.Compare(a.PID, b.PID)) })
+
+	// Points per second would mislead, since one method can cost a million times another.
+	cores := float64(d.schedule.cores) / float64(max(1, len(d.schedule.groups)))
+	for _, g := range d.schedule.groups {
+		s := SweepProgress{Name: g.name, PointsPerSecond: g.meter.speed(time.Now())}
+		for _, t := range g.tasks {
+			s.Remaining += t.unrecorded
+			if left := float64(t.unrecorded); cores > 0 && left > 0 {
+				s.SecondsLeft += left * max(t.overall.perPoint()/min(cores, left), d.writing.perPoint())
+			}
+		}
+		p.Sweeps = append(p.Sweeps, s)
+	}
+	return p
+}
