@@ -1,5 +1,7 @@
 package kernels
 
+import "math"
+
 // Request is what a Method is asked to compute.
 type Request struct {
 	Point      Point
@@ -45,7 +47,7 @@ func (r *Result) SetRateUpper(bound float64) {
 }
 
 func (r *Result) set(slot int, number float64) {
-	if number-number != 0 { // NaN or infinite
+	if !(math.Abs(number) <= math.MaxFloat64) {
 		r.Outcome = Outcome{Failed, "the kernel produced a number that is not finite"}
 	}
 	r.numbers[slot] = number + 0 // -0 becomes 0, as it would in SQLite

@@ -44,7 +44,7 @@ func Quantity(text string, unit kernels.Unit) (float64, error) {
 	text = strings.TrimSpace(text)
 	digits := text
 	// Long lists are of bare numbers, which can skip the regular expression.
-	if value, err := strconv.ParseFloat(text, 64); err != nil || math.IsNaN(value-value) || strings.ContainsAny(text, "xX_") {
+	if value, err := strconv.ParseFloat(text, 64); err != nil || math.IsNaN(value) || math.IsInf(value, 0) || strings.ContainsAny(text, "xX_") {
 		digits = leadingNumber.FindString(text)
 	}
 	suffix := strings.TrimSpace(text[len(digits):])

@@ -81,6 +81,13 @@ func Measure(ctx context.Context, trains Trains, goal Goal) (Estimate, error) {
 		return Estimate{}, err
 	}
 
+	if allFired {
+		// Just now the longest interval has ended, which is no typical moment. As long again makes it one.
+		if err := w.advanceTo(ctx, 2*w.steps); err != nil {
+			return Estimate{}, err
+		}
+	}
+
 	warm := w.total()
 	pace, planned := warm.Time/float64(w.steps), math.Inf(1)
 	if allFired {
@@ -136,6 +143,13 @@ func (w *window) extend(ctx context.Context, planned, duration, pace float64) (t
 		}
 	}
 	return true, nil
+}
+
+func (w *window) advanceTo(ctx context.Context, steps int) (err error) {
+	for w.steps < steps && err == nil {
+		err = w.advance(ctx, min(steps-w.steps, MaxSteps))
+	}
+	return err
 }
 
 func (w *window) advance(ctx context.Context, steps int) error {

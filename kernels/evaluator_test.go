@@ -1,0 +1,96 @@
+package kernels_test
+
+import (
+	"context"
+	"fmt"
+	"log"
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/ifsweep/ifsweep/kernels"
+	"github.com/ifsweep/ifsweep/kernels/catalogue"
+	"github.com/ifsweep/ifsweep/kernels/gaussian"
+)
+
+func ExampleModel_Eval() {
+	point := map[string]float64{"mu": 15.5, "sigma": 5, "tau_s": 2, "tau_m": 25, "v_reset": 15}
+	answer, err := gaussian.LIF().Eval(context.Background(), "first-order", point, kernels.Simulation{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%.4f Hz, %s\n", answer.Values["rate"], answer.Status)
+	// Output: 11.5493 Hz, ok
+}
+
+func TestUnsoundNumbersFailTheirPoint(t *testing.T) {
+	for _, rate := range []float64{math.NaN(), math.Inf(1), -1} {
+		model := gaussian.LIF()
+		model.Methods[0].Compute = func(_ context.Context, _ *kernels.Request, result *kernels.Result) error {
+			result.Set(0, rate)
+			result.Set(1, 0.5)
+			return nil
+		}
+		answer, err := model.Eval(t.Context(), model.Methods[0].Name, map[string]float64{"mu": 1, "sigma": 1}, kernels.Simulation{})
+		if err != nil || answer.Status != kernels.Failed || answer.Reason == "" || len(answer.Values) > 0 {
+			t.Errorf("a rate of %v gave %v, %v", rate, answer, err)
+		}
+	}
+}
+
+func TestBadRequests(t *testing.T) {
+	good := map[string]float64{"mu": 1, "sigma": 1}
+	for want, c := range map[string]struct {
+		method   string
+		point    map[string]float64
+		settings kernels.Simulation
+	}{
+		`did you mean "white"?`:       {method: "whit", point: good},
+		`did you mean "tau_s"?`:       {method: "white", point: map[string]float64{"tau_syn": 1}},
+		"needs a value for sigma":     {method: "white", point: map[string]float64{"mu": 1}},
+		"sigma: must not be negative": {method: "white", point: map[string]float64{"mu": 1, "sigma": -1}},
+		"but is NaN":                  {method: "white", point: map[string]float64{"mu": math.NaN(), "sigma": 1}},
+		"either a fixed duration":     {method: "monte-carlo", point: good, settings: kernels.Simulation{Duration: 1, Precision: 0.1}},
+		"finite and not negative":     {method: "monte-carlo", point: good, settings: kernels.Simulation{Precision: -1}},
+	} {
+		if _, err := gaussian.LIF().Eval(t.Context(), c.method, c.point, c.settings); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("error %v, want one with %q", err, want)
+		}
+	}
+}
+
+func TestColumnsGainErrorsWithASimulation(t *testing.T) {
+	for methods, want := range map[string]string{"white": "gain_mu rate", "white monte-carlo": "gain_mu rate rate_se rate_upper"} {
+		columns, err := gaussian.LIF().Columns(strings.Fields(methods), []string{"gain_mu", "rate"})
+		var names []string
+		for _, column := range columns {
+			names = append(names, column.Name)
+		}
+		if got := strings.Join(names, " "); got != want || err != nil {
+			t.Errorf("%s: columns %q, error %v", methods, got, err)
+		}
+	}
+}
+
+// Names become SQL columns and CSV fields without quoting, so they must be plain and distinct.
+func TestDeclarations(t *testing.T) {
+	for _, model := range catalogue.Models() {
+		names := slices.Concat([]string{"method", "status", "reason", "id", "outcome"}, model.ParameterNames(), model.OutputNames())
+		for i, name := range slices.Concat(names, model.MethodNames()) {
+			if strings.Trim(name, "abcdefghijklmnopqrstuvwxyz0123456789_-") != "" || (i < len(names) && slices.Index(names, name) != i) {
+				t.Errorf("%s: the name %q is repeated or not plain", model.Name, name)
+			}
+		}
+		for _, parameter := range model.Parameters {
+			if err := parameter.Check(parameter.Default); err != nil && !parameter.Required {
+				t.Errorf("%s: the default of %s %v", model.Name, parameter.Name, err)
+			}
+		}
+		for _, method := range model.Methods {
+			if _, err := model.Columns([]string{method.Name}, method.Outputs); err != nil {
+				t.Error(err)
+			}
+		}
+	}
+}

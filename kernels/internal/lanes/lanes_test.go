@@ -1,0 +1,96 @@
+package lanes
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
+)
+
+// noiseOnly returns tables with which a step leaves one normal number in Distance and the other in Current.
+func noiseOnly() *LIFTables {
+	t := new(LIFTables)
+	Fill(&t.VoltageNoise, 1)
+	Fill(&t.OwnNoise, 1)
+	Fill(&t.Decay, 1)
+	return t
+}
+
+func TestNormalNumbers(t *testing.T) {
+	const steps, start = 1 << 15, 8
+	s, tables, available := new(LIFState), noiseOnly(), Available()
+	s.Seed(rand.NewPCG(1, 2))
+	var first, second []float64
+	for range steps {
+		for i := range s.Distance {
+			s.Distance[i] = start
+		}
+		s.AdvanceFiltered(available[len(available)-1], tables, 1)
+		for i := range Count {
+			first, second = append(first, float64(start-s.Distance[i])), append(second, float64(s.Current[i]))
+		}
+	}
+	n := float64(len(first))
+	for name, correlation := range map[string]float64{
+		"the pair":           stat.Correlation(first, second, nil),
+		"neighbouring lanes": stat.Correlation(first[1:], first[:len(first)-1], nil),
+		"successive steps":   stat.Correlation(second[Count:], second[:len(second)-Count], nil),
+	} {
+		if !(math.Abs(correlation) < 4/math.Sqrt(n)) {
+			t.Errorf("%s: correlation %v", name, correlation)
+		}
+	}
+	for _, numbers := range [][]float64{first, second} {
+		if variance := stat.Variance(numbers, nil); !(math.Abs(variance-1) < 4*math.Sqrt(2/n)) {
+			t.Errorf("variance %v", variance)
+		}
+		slices.Sort(numbers)
+		for x := -4.0; x <= 4; x += 0.5 {
+			below, _ := slices.BinarySearch(numbers, x)
+			if p := distuv.UnitNormal.CDF(x); math.Abs(float64(below)-n*p) > 4*math.Sqrt(n*p*(1-p)) {
+				t.Errorf("%d numbers are below %v, want %.0f", below, x, n*p)
+			}
+		}
+	}
+}
+
+func TestSearchFindsTheFirstRungWithRoom(t *testing.T) {
+	tables := new(LIFTables)
+	for rung := range RefractoryRung {
+		tables.Step[rung] = float32(100 + rung)
+		tables.SetClearance(rung, float32(RefractoryRung-1-rung), 0)
+	}
+	for _, path := range Available() {
+		s := new(LIFState)
+		for i := range s.Distance {
+			s.Distance[i] = float32(i%RefractoryRung) + 0.5
+		}
+		s.AdvanceFiltered(path, tables, 1)
+		for i, step := range s.Age {
+			if want := float32(100 + RefractoryRung - 1 - i%RefractoryRung); step != want {
+				t.Fatalf("%s: lane %d took step %v, want %v", path, i, step, want)
+			}
+		}
+	}
+}
+
+func TestChosen(t *testing.T) {
+	for _, path := range Available() {
+		t.Setenv("IFSWEEP_CPU", path.String())
+		if got, err := Chosen(); got != path || err != nil {
+			t.Errorf("forcing %s gave %s, %v", path, got, err)
+		}
+	}
+	t.Setenv("IFSWEEP_CPU", "")
+	if got, _ := Chosen(); got != slices.Max(Available()) {
+		t.Errorf("the default is %s", got)
+	}
+	t.Setenv("IFSWEEP_CPU", "sse")
+	if _, err := Chosen(); err == nil || !strings.Contains(err.Error(), "portable, avx2 or avx512") {
+		t.Errorf("error %v", err)
+	}
+}
