@@ -112,7 +112,7 @@ func NewDispatcher(ctx context.Context, conn *nats.Conn, ledger Ledger, config D
 
 func (d *Dispatcher) unsubscribe() {
 	for _, subscription := range d.subscriptions {
-		_ = subscription.Unsubscribe() // it fails only if the connection is gone
+		_ = subscription.Drain() // which answers the workers that wait; it fails only if the connection is gone
 	}
 }
 

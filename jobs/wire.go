@@ -106,7 +106,8 @@ func (r *report) check(within sweep.Span, model *kernels.Model, columns []kernel
 			return errors.New("it has too few values")
 		}
 		for i, value := range values[:run.Points*width] {
-			if math.IsInf(value, 0) || (!run.Status.HasValues() && !math.IsNaN(value)) || (value < 0 && i%len(columns) == rate) {
+			given, isRate := !math.IsNaN(value), i%len(columns) == rate
+			if math.IsInf(value, 0) || (given && !run.Status.HasValues()) || (isRate && run.Status.HasValues() && !(value >= 0)) {
 				return fmt.Errorf("it has the value %g under status %s", value, run.Status)
 			}
 		}

@@ -97,7 +97,7 @@ func (r *pointReader) next() (record []string, line int, err error) {
 		for i := range record {
 			record[i] = strings.TrimSpace(record[i])
 		}
-		isComment := r.columns != nil && strings.HasPrefix(record[0], "#")
+		isComment := r.columns != nil && strings.HasPrefix(record[0]+" ", "# ") // but a spreadsheet's #N/A is a bad value
 		if !isComment && slices.ContainsFunc(record, func(field string) bool { return field != "" }) {
 			return record, line, nil
 		}

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"log/slog"
 	"os"
+	"strings"
 	"time"
 
 	"github.com/nats-io/nats-server/v2/server"
@@ -62,7 +63,7 @@ func Start(config Config) (_ *Broker, err error) {
 		return nil, fmt.Errorf("starting the broker: %w", err)
 	}
 	log := &serverLog{log: cmp.Or(config.Log, slog.New(slog.DiscardHandler)), fatal: make(chan error, 1)}
-	b.server.SetLoggerV2(log, false, false, false)
+	b.server.SetLoggerV2(log, l != nil, false, false)
 	b.server.Start()
 	if err := b.awaitReady(log.fatal); err != nil {
 		return nil, fmt.Errorf("starting the broker: %w", err)
@@ -125,7 +126,13 @@ func (l *serverLog) Errorf(format string, arguments ...any) {
 	l.log.Warn("broker: " + fmt.Sprintf(format, arguments...))
 }
 
+// Debugf is how the server mentions a client that did not speak TLS.
+func (l *serverLog) Debugf(format string, arguments ...any) {
+	if strings.Contains(format, "TLS handshake error") {
+		l.Errorf(format, arguments...)
+	}
+}
+
 func (*serverLog) Warnf(string, ...any)   {}
 func (*serverLog) Noticef(string, ...any) {}
-func (*serverLog) Debugf(string, ...any)  {}
 func (*serverLog) Tracef(string, ...any)  {}

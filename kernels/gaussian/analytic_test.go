@@ -70,7 +70,9 @@ func TestGainsAreDerivativesOfTheRate(t *testing.T) {
 		answer := eval(t, method, point)
 		for _, name := range []string{"mu", "sigma"} {
 			h := 1e-6 * point["sigma"]
-			rateAt := func(offset float64) float64 { return eval(t, method, with(point, name, point[name]+offset)).Values["rate"] }
+			rateAt := func(offset float64) float64 {
+				return eval(t, method, with(point, name, point[name]+offset)).Values["rate"]
+			}
 			want := (rateAt(h) - rateAt(-h)) / (2 * h)
 			if got := answer.Values["gain_"+name]; math.Abs(got-want) > 1e-6*(math.Abs(want)+answer.Values["rate"]/point["sigma"]) {
 				t.Fatalf("gain_%s is %v, but the rate's slope is %v", name, got, want)

@@ -38,15 +38,30 @@ func (r reduced) freeDeviation() float64 {
 	return 1 / math.Sqrt(1+r.k)
 }
 
-// margin widens as spikes get rare, so that missed crossings stay rare beside them. It stops widening where
+// rarity is the height of the threshold above the mean voltage, in those deviations.
+func (r reduced) rarity() float64 {
+	return max(r.threshold/r.freeDeviation(), 0)
+}
+
+// margin widens as spikes get rare, so that misjudged crossings stay rare beside them. It stops widening where
 // no simulation would see a spike.
 func (r reduced) margin() float64 {
 	base := filteredMargin
 	if r.k == 0 {
 		base = whiteMargin
 	}
-	rarity := min(max(r.threshold/r.freeDeviation(), 0), 6)
-	return math.Sqrt(float64(base*base) + float64(rarity*rarity))
+	widening := 1.1 * min(r.rarity(), 7)
+	return math.Sqrt(float64(base*base) + float64(widening*widening))
+}
+
+// bridge is half the variance of the Brownian bridge that stands in for a white-noise step: sinh(step). It ignores
+// the pull toward the mean, and so overrates a crossing by exp((rarity step)^2 / 8). Where that is large the
+// margin makes true crossings negligible, and a bridge would only invent spikes.
+func (r reduced) bridge(p propagator) float64 {
+	if r.rarity()*p.step > 2 {
+		return 0
+	}
+	return p.xx / (2 * (1 - p.leak))
 }
 
 // clearance says that a step is safe from a distance above fixed + perCurrent*y.
@@ -93,7 +108,7 @@ func (r reduced) ladder() *lanes.LIFTables {
 		voltage, shared, own := p.noise()
 		t.Leak[rung], t.Drive[rung], t.Decay[rung] = float32(p.leak), float32(p.drive), float32(p.decay)
 		t.VoltageNoise[rung], t.SharedNoise[rung], t.OwnNoise[rung] = float32(voltage), float32(shared), float32(own)
-		t.Bridge[rung] = float32(p.xx / (2 * (1 - p.leak))) // sinh(step)
+		t.Bridge[rung] = float32(r.bridge(p))
 		fixed, perCurrent := r.clearance(p)
 		if rung == lastRung {
 			fixed, perCurrent = -1, 0 // there is nothing shorter

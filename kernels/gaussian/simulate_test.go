@@ -140,6 +140,18 @@ func TestNoSpikeGivesAnUpperBound(t *testing.T) {
 	}
 }
 
+// From 7 standard deviations on, a spike takes years. The longest steps are taken here.
+func TestASilentNeuronStaysSilent(t *testing.T) {
+	for _, tauS := range []float64{0, 0.01, 20} {
+		for _, deviations := range []float64{7, 8, 9, 11, 15, 20, 1000} {
+			point := values{"mu": 20 - deviations/math.Sqrt(1+tauS/20), "sigma": 1, "tau_s": tauS}
+			if got := eval(t, "monte-carlo", point); got.Values["rate"] != 0 {
+				t.Errorf("%v: %v", point, got)
+			}
+		}
+	}
+}
+
 func TestSimulationWithoutNoise(t *testing.T) {
 	for _, mu := range []float64{19, 20, 20.000001, 25, 1e6} {
 		point := values{"mu": mu, "sigma": 0, "tau_s": 5, "tau_r": 0}
@@ -189,8 +201,8 @@ func TestEveryCPUPathGivesTheSameBits(t *testing.T) {
 // If they change, so must the model's Version.
 func TestResultsRepeatOnAnyMachine(t *testing.T) {
 	for tauS, want := range map[float64]values{
-		0: {"cv": 0.8128213731561248, "cv_se": 0.009911347355254159, "rate": 17.555185094523733, "rate_se": 0.1669677240729355},
-		2: {"cv": 0.8769271542863564, "cv_se": 0.00774048755292679, "rate": 10.823460931845071, "rate_se": 0.10165546885359594},
+		0: {"cv": 0.8134458268105912, "cv_se": 0.010387544864942767, "rate": 17.536655906574698, "rate_se": 0.16848058253434156},
+		2: {"cv": 0.8759696298927183, "cv_se": 0.007184337174952403, "rate": 10.820772583333722, "rate_se": 0.09856925095173996},
 	} {
 		if got := eval(t, "monte-carlo", values{"mu": 15.5, "sigma": 5, "tau_s": tauS}).Values; !maps.Equal(got, want) {
 			t.Errorf("tau_s %v: %#v", tauS, got)

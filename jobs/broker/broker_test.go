@@ -1,0 +1,128 @@
+package broker
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"net"
+	"os"
+	"path/filepath"
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/ifsweep/ifsweep/jobs"
+)
+
+func listen(t *testing.T, config Config) (*Broker, jobs.Join) {
+	t.Helper()
+	config.Listen = "127.0.0.1:0"
+	b, err := Start(config)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(b.Close)
+	join, err := jobs.ReadJoin(config.JoinFile)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return b, join
+}
+
+func TestALocalBrokerOpensNoPort(t *testing.T) {
+	b, err := Start(Config{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer b.Close()
+	if b.server.Addr() != nil || b.server.MonitorAddr() != nil || b.server.ClusterAddr() != nil {
+		t.Error("it listens")
+	}
+}
+
+func TestOnlyTheJoinFileAdmits(t *testing.T) {
+	var logged bytes.Buffer
+	b, join := listen(t, Config{JoinFile: filepath.Join(t.TempDir(), "j"), Log: slog.New(slog.NewTextHandler(&logged, nil))})
+	_, stranger := listen(t, Config{JoinFile: filepath.Join(t.TempDir(), "j")})
+	conn, err := join.Endpoint().Connect(t.Context(), nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	conn.Close()
+
+	for want, wrong := range map[string]jobs.Join{
+		"the token or the credentials are wrong": {Addresses: join.Addresses, Certificate: join.Certificate, Token: stranger.Token},
+		"certificate is not the expected one":    {Addresses: join.Addresses, Certificate: stranger.Certificate, Token: join.Token},
+	} {
+		if _, err := wrong.Endpoint().Connect(t.Context(), nil); !errors.Is(err, jobs.ErrRefused) || !strings.Contains(err.Error(), want) {
+			t.Errorf("error %v, want %q", err, want)
+		}
+	}
+
+	plain, err := net.Dial("tcp", join.Addresses[0])
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer plain.Close()
+	reader := bufio.NewReader(plain)
+	greeting, _ := reader.ReadString('\n')
+	fmt.Fprintf(plain, "CONNECT {\"auth_token\":%q}\r\nPING\r\n", join.Token)
+	if rest, _ := io.ReadAll(reader); !strings.Contains(greeting, `"tls_required":true`) || strings.Contains(string(rest), "PONG") {
+		t.Errorf("a plain-text client got %q and %q", greeting, rest)
+	}
+
+	b.Close()
+	for _, cause := range []string{"authentication error", "bad certificate", "does not look like a TLS handshake"} {
+		if !strings.Contains(logged.String(), cause) {
+			t.Errorf("the log lacks %q:\n%s", cause, &logged)
+		}
+	}
+	if strings.Contains(logged.String(), join.Token) || strings.Contains(logged.String(), stranger.Token) {
+		t.Errorf("the log has a token:\n%s", &logged)
+	}
+}
+
+func TestPortAndCredentialsSurviveARestart(t *testing.T) {
+	config := Config{JoinFile: filepath.Join(t.TempDir(), "j")}
+	b, before := listen(t, config)
+	if _, err := Start(Config{Listen: before.Addresses[0], JoinFile: config.JoinFile + "2"}); err == nil || !strings.Contains(err.Error(), "address already in use") {
+		t.Errorf("a second broker on the port: error %v", err)
+	}
+	b.Close()
+	if err := os.Chmod(config.JoinFile, 0o644); err != nil {
+		t.Fatal(err)
+	}
+	if _, after := listen(t, config); !reflect.DeepEqual(after, before) {
+		t.Error("the join file changed")
+	}
+	for _, path := range []string{config.JoinFile, keyPath(config.JoinFile)} {
+		if info, err := os.Stat(path); err != nil || info.Mode().Perm() != 0o600 {
+			t.Errorf("%s: %v, %v", path, info.Mode(), err)
+		}
+	}
+}
+
+func TestAWorkerFindsTheAddressThatWorks(t *testing.T) {
+	stopped, closed := listen(t, Config{JoinFile: filepath.Join(t.TempDir(), "j")})
+	_, join := listen(t, Config{JoinFile: filepath.Join(t.TempDir(), "j"), Advertise: []string{closed.Addresses[0], "localhost"}})
+	stopped.Close()
+	conn, err := join.Endpoint().Connect(t.Context(), nil)
+	if err != nil || join.Addresses[0] != closed.Addresses[0] {
+		t.Fatalf("%v: %v", join.Addresses, err)
+	}
+	conn.Close()
+}
+
+func TestOwnHosts(t *testing.T) {
+	var interfaces []net.Addr
+	for _, address := range []string{"127.0.0.1", "::1", "2001:db8::7", "192.0.2.7", "fe80::1", "198.51.100.7"} {
+		interfaces = append(interfaces, &net.IPNet{IP: net.ParseIP(address)})
+	}
+	if got := ownHosts("login1", interfaces); !slices.Equal(got, []string{"login1", "192.0.2.7", "198.51.100.7", "2001:db8::7", "127.0.0.1"}) {
+		t.Errorf("%v", got)
+	}
+}

@@ -1,0 +1,193 @@
+package jobs
+
+import (
+	"maps"
+	"math"
+	"reflect"
+	"slices"
+	"testing"
+	"time"
+
+	"pgregory.net/rapid"
+
+	_ "github.com/ifsweep/ifsweep/internal/seeded"
+	"github.com/ifsweep/ifsweep/kernels"
+	"github.com/ifsweep/ifsweep/kernels/gaussian"
+	"github.com/ifsweep/ifsweep/sweep"
+)
+
+func addTask(s *schedule, name string, points int) *task {
+	t, _ := newTask(&sweep.Part{ID: name, Sweep: &sweep.Sweep{
+		Name: name, Model: gaussian.LIF(), Methods: []string{"white"}, Outputs: []string{"rate"},
+		Grid: sweep.Grid{{Parameters: []string{"mu"}, Values: [][]float64{make([]float64, points)}}},
+	}})
+	s.add(t)
+	return t
+}
+
+func newSchedule(cores int) *schedule {
+	return &schedule{jobTime: time.Second, cores: cores, tasks: map[string]*task{}}
+}
+
+func results(j *job, points int64, each time.Duration) *report {
+	return &report{ID: j.id, First: j.span.First, Elapsed: time.Duration(points) * each, Outcomes: []sweep.Run{{Points: points}}}
+}
+
+func settleAndRecord(s *schedule, t *task, r *report) *delivery {
+	d, _ := s.settle(t, r)
+	if d != nil {
+		s.recorded(d)
+	}
+	return d
+}
+
+func TestEveryPointIsDeliveredWhateverWorkersDo(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		s := newSchedule(rapid.IntRange(0, 6).Draw(t, "cores"))
+		points := rapid.IntRange(1, 400).Draw(t, "points")
+		task := addTask(s, "s", points)
+		var history []*job
+		var delivered sweep.Spans
+		var fresh int64
+		for step := 0; len(s.tasks) > 0; step++ {
+			for j := s.issue(time.Time{}); j != nil; j = s.issue(time.Time{}) {
+				history = append(history, j)
+			}
+			open := slices.Sorted(maps.Keys(task.jobs))
+			if len(open) == 0 || len(open) > s.window() || step > 5000 {
+				t.Fatalf("%d jobs are open at step %d", len(open), step)
+			}
+			j := task.jobs[rapid.SampledFrom(open).Draw(t, "job")]
+			r := results(j, j.span.Len(), time.Microsecond)
+			switch mishap := rapid.IntRange(0, 7).Draw(t, "mishap"); {
+			case step > 300:
+			case mishap == 1:
+				r = results(j, rapid.Int64Range(1, j.span.Len()).Draw(t, "computed"), time.Microsecond)
+			case mishap == 2:
+				r = &report{ID: j.id}
+			case mishap == 3:
+				r = &report{ID: j.id, Lost: true}
+			case mishap == 4:
+				r = &report{ID: j.id, Hung: new(rapid.Int64Range(j.span.First, j.span.End-1).Draw(t, "hung"))}
+			case mishap == 5:
+				stale := rapid.SampledFrom(history).Draw(t, "stale")
+				r = results(stale, stale.span.Len(), time.Microsecond)
+			case mishap == 6:
+				s.stragglers(time.Time{}.Add(time.Hour), 2)
+			}
+			if d := settleAndRecord(s, task, r); d != nil {
+				delivered.Add(d.batch.Span())
+				fresh += d.fresh
+			}
+		}
+		if delivered.Len() != int64(points) || fresh != int64(points) || s.jobs != 0 || s.expectedBytes != 0 || s.waitingBytes != 0 {
+			t.Fatalf("delivered %v, %d fresh; %+v", delivered, fresh, s)
+		}
+	})
+}
+
+func TestJobsTakeASecondAndShrinkAtTheEnd(t *testing.T) {
+	s := newSchedule(4)
+	task := addTask(s, "s", 100_000)
+	var sizes []int64
+	for j := s.issue(time.Time{}); j != nil; j = s.issue(time.Time{}) {
+		sizes = append(sizes, j.span.Len())
+		settleAndRecord(s, task, results(j, j.span.Len(), time.Millisecond))
+	}
+	if full := sizes[10]; sizes[0] != 1 || full < 990 || slices.Max(sizes) > 1000 || sizes[len(sizes)-2] > 10 || len(sizes) > 200 {
+		t.Errorf("job sizes %v", sizes)
+	}
+}
+
+func TestOnlyTheDeadlyPointFails(t *testing.T) {
+	const deadly = 3333
+	s := newSchedule(1)
+	task := addTask(s, "s", 5000)
+	var failed sweep.Spans
+	deaths := 0
+	for j := s.issue(time.Time{}); j != nil; j = s.issue(time.Time{}) {
+		r := results(j, j.span.Len(), time.Microsecond)
+		if j.span.First <= deadly && deadly < j.span.End {
+			r, deaths = &report{ID: j.id, Lost: true}, deaths+1
+		}
+		if d := settleAndRecord(s, task, r); d != nil && d.batch.Outcomes[0].Status == kernels.Failed {
+			failed.Add(d.batch.Span())
+		}
+	}
+	if !slices.Equal(failed, sweep.Spans{{First: deadly, End: deadly + 1}}) || deaths > maxLosses+3 || task.unrecorded != 0 {
+		t.Errorf("failed %v after %d deaths", failed, deaths)
+	}
+}
+
+func TestHandingBackCostsNoAttempt(t *testing.T) {
+	s := newSchedule(1)
+	task := addTask(s, "s", 1)
+	for range 10 * maxLosses {
+		j := s.issue(time.Time{})
+		if d := settleAndRecord(s, task, &report{ID: j.id}); d != nil || j.losses > 0 {
+			t.Fatalf("%+v, %+v", j, d)
+		}
+	}
+}
+
+func TestSweepsShareTheWindow(t *testing.T) {
+	s := newSchedule(40)
+	large, late := addTask(s, "large", 1_000_000), (*task)(nil)
+	var queue []*job
+	for step := range 200 {
+		if step == 50 {
+			late = addTask(s, "late", 500_000)
+		}
+		for j := s.issue(time.Time{}); j != nil; j = s.issue(time.Time{}) {
+			queue = append(queue, j)
+		}
+		settleAndRecord(s, queue[0].task, results(queue[0], queue[0].span.Len(), time.Second))
+		queue = queue[1:]
+	}
+	if difference := len(large.jobs) - len(late.jobs); difference < -1 || difference > 1 {
+		t.Errorf("%d and %d open jobs", len(large.jobs), len(late.jobs))
+	}
+}
+
+func TestASlowLedgerHoldsJobsBack(t *testing.T) {
+	s := newSchedule(2)
+	task := addTask(s, "s", 10_000_000)
+	for j := s.issue(time.Time{}); j != nil; j = s.issue(time.Time{}) {
+		s.settle(task, results(j, j.span.Len(), time.Nanosecond))
+	}
+	if s.waitingBytes > 5<<20 || task.unreceived == 0 {
+		t.Errorf("%d bytes wait", s.waitingBytes)
+	}
+}
+
+func TestReportsSurviveTheWire(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		bits := rapid.SliceOf(rapid.Uint64()).Draw(t, "bits")
+		sent := &report{Part: rapid.String().Draw(t, "part"), ID: rapid.Uint64().Draw(t, "id"), First: rapid.Int64().Draw(t, "first"),
+			Outcomes: []sweep.Run{{Outcome: kernels.Outcome{Status: kernels.Failed, Reason: rapid.String().Draw(t, "reason")}, Points: 1}}}
+		for _, pattern := range bits {
+			sent.values = append(sent.values, math.Float64frombits(pattern))
+		}
+		got, err := decodeReport(sent.encode())
+		if err != nil || !slices.EqualFunc(got.values, bits, func(x float64, b uint64) bool { return math.Float64bits(x) == b }) {
+			t.Fatalf("%+v, %v", got, err)
+		}
+		if got.values, sent.values = nil, nil; !reflect.DeepEqual(got, sent) {
+			t.Fatalf("%+v, want %+v", got, sent)
+		}
+	})
+}
+
+func FuzzReport(f *testing.F) {
+	task := addTask(newSchedule(1), "s", 10)
+	f.Add((&report{KernelVersion: task.sweep.Model.Version, Outcomes: []sweep.Run{{Points: 2}}, values: []float64{1, 2}}).encode())
+	f.Fuzz(func(t *testing.T, data []byte) {
+		r, err := decodeReport(data)
+		if err != nil || r.check(task.whole(), task.sweep.Model, task.columns) != nil || len(r.Outcomes) == 0 {
+			return
+		}
+		if span := r.batch().Span(); span.First < 0 || span.End > 10 || span.Len() != int64(len(r.values)) {
+			t.Fatalf("accepted %+v", r)
+		}
+	})
+}

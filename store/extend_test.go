@@ -1,0 +1,106 @@
+package store
+
+import (
+	"fmt"
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/ifsweep/ifsweep/sweep"
+)
+
+// growing draws ever longer prefixes of the choices, each time in a new order.
+func growing(t *rapid.T, label string, choices ...string) func() string {
+	choices, n := rapid.Permutation(choices).Draw(t, label), 1
+	return func() string {
+		n = rapid.IntRange(n, len(choices)).Draw(t, label)
+		return "[" + strings.Join(rapid.Permutation(choices[:n]).Draw(t, label), ", ") + "]"
+	}
+}
+
+// Extensions come while work is unfinished, and results arrive late and out of order.
+func TestExtendedSweepEqualsAFreshOne(t *testing.T) {
+	w := newWriter(t)
+	rapid.Check(t, func(t *rapid.T) {
+		methods, outputs := growing(t, "methods", "white", "second-order", "monte-carlo"), growing(t, "outputs", "rate", "cv", "gain_mu")
+		mu, sigma := growing(t, "mu", "21", "25", "30"), growing(t, "sigma", "0", "1", "2")
+		tauS := growing(t, "tau_s", "0", "1", "400")
+		var s *sweep.Sweep
+		var late []*sweep.Batch
+		for round := range 3 {
+			s = parse(fmt.Sprintf("methods: %s\noutputs: %s\nparameters: {mu: %s, sigma: %s, tau_s: %s, tau_m: 400, v_reset: [19, 20]}\nmonte_carlo: {duration: 10 s}",
+				methods(), outputs(), mu(), sigma(), tauS()))
+			parts := must(w.Define(ctx, s, DefineOptions{Replace: round == 0})).Parts
+			check(w.Record(ctx, late))
+			for _, part := range rapid.Permutation(parts).Draw(t, "parts") {
+				first := rapid.Int64Range(0, part.Sweep.Grid.Size()-1).Draw(t, "first")
+				batch := compute(part, sweep.Span{First: first, End: rapid.Int64Range(first+1, part.Sweep.Grid.Size()).Draw(t, "end")})
+				if rapid.Bool().Draw(t, "late") {
+					late = append(late, batch)
+				} else {
+					check(w.Record(ctx, []*sweep.Batch{batch}))
+				}
+			}
+		}
+		finish(w, must(w.Unfinished(ctx, "s")))
+		got, summary := visit(w.path, "s")
+		view := plainSQL(w.path, "SELECT * FROM s")[1:]
+
+		finish(w, must(w.Define(ctx, s, DefineOptions{Replace: true})).Parts)
+		want, fresh := visit(w.path, "s")
+		if !slices.Equal(got, want) || !slices.Equal(view, want) || !reflect.DeepEqual(summary.Counts, fresh.Counts) || summary.Remaining != 0 {
+			t.Fatalf("extended:\n%s\n%+v\nfresh:\n%s\n%+v", strings.Join(got, "\n"), summary, strings.Join(want, "\n"), fresh)
+		}
+	})
+}
+
+func TestExtendingComputesOnlyWhatIsNew(t *testing.T) {
+	w := newWriter(t)
+	const file = "methods: [%s]\noutputs: [%s]\nparameters: {mu: {from: 10, to: %d, step: 0.1}, sigma: {from: 1, to: 100, points: %d, scale: log}}"
+	for _, step := range []struct {
+		methods, outputs string
+		highest, sigmas  int
+		want             int64
+	}{
+		{"white", "rate", 11, 4, 11 * 4},
+		{"white", "rate", 12, 4, 10 * 4},
+		{"white", "rate", 12, 7, 21 * 3},
+		{"shift, white", "rate", 12, 7, 21 * 7},
+		{"white, shift", "rate", 12, 7, 0},
+		{"white, shift", "cv, rate", 12, 7, 2 * 21 * 7},
+	} {
+		s := parse(fmt.Sprintf(file, step.methods, step.outputs, step.highest, step.sigmas))
+		reader := must(OpenReader(ctx, w.path))
+		_, remaining, err := reader.Preview(ctx, s)
+		check(err)
+		check(reader.Close())
+		if got := finish(w, must(w.Define(ctx, s, DefineOptions{})).Parts); got != step.want || remaining["white"]+remaining["shift"] != step.want {
+			t.Errorf("%+v: computed %d points, and expected to compute %v", step, got, remaining)
+		}
+	}
+}
+
+func TestNewOutputLeavesOldValuesAlone(t *testing.T) {
+	w := newWriter(t)
+	part := must(w.Define(ctx, parse("parameters: {mu: 19, sigma: 0}"), DefineOptions{})).Parts[0]
+	marked := compute(part, sweep.Span{End: 1})
+	marked.Values[0] = 42
+	check(w.Record(ctx, []*sweep.Batch{marked}))
+	finish(w, must(w.Define(ctx, parse("outputs: [gain_mu, rate]\nparameters: {mu: [18, 19], sigma: 0}"), DefineOptions{})).Parts)
+	if got := plainSQL(w.path, "SELECT mu, gain_mu, rate FROM s")[1:]; !slices.Equal(got, []string{"[18 0 0]", "[19 0 42]"}) {
+		t.Errorf("%v", got)
+	}
+}
+
+func TestAChangedDefaultMethodKeepsTheStoredOne(t *testing.T) {
+	w := newWriter(t)
+	for _, tauS := range []string{"0", "[0, 1]", "[0, 1]"} {
+		finish(w, must(w.Define(ctx, parse("parameters: {mu: 19, sigma: 2, tau_s: "+tauS+"}"), DefineOptions{})).Parts)
+	}
+	if rows, summary := visit(w.path, "s"); len(rows) != 4 || summary.Methods[0] != "white" {
+		t.Errorf("%v", rows)
+	}
+}
