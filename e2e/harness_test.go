@@ -2,7 +2,6 @@ package e2e
 
 import (
 	"bytes"
-	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -177,10 +176,10 @@ type status struct {
 	}
 }
 
-func (s *site) awaitStatus(what string, holds func(status) bool, arguments ...string) (last status) {
+func (s *site) awaitStatus(what string, holds func(status) bool) (last status) {
 	s.Helper()
 	s.await(what, func() bool {
-		command := exec.CommandContext(context.Background(), filepath.Join(programs, "coordinator"), append([]string{"status", "s", "--json"}, arguments...)...)
+		command := exec.Command(filepath.Join(programs, "coordinator"), "status", "s", "--json")
 		command.Dir, command.Env, last = s.folder, s.env, status{}
 		output, err := command.Output()
 		return errors.Join(err, json.Unmarshal(bytes.TrimSpace(output), &last)) == nil && holds(last)

@@ -20,7 +20,7 @@ import (
 func (w *worker) handle(ctx context.Context, message jetstream.Msg) {
 	cores := int64(1)
 	defer func() { w.cores.Release(cores) }()
-	defer message.Ack() //nolint:errcheck // at worst the lease runs out
+	defer message.Ack() // at worst the lease runs out
 
 	var t ticket
 	metadata, err := message.Metadata()

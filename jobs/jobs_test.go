@@ -21,7 +21,7 @@ import (
 // The plan of this part takes several messages.
 func TestWorkersFinishALargePart(t *testing.T) {
 	t.Parallel()
-	r, part := newRig(t), toyPart("s", 1e6, 300_000)
+	r, part := newRig(t), toyPart(1e6, 300_000)
 	var evaluations atomic.Int64
 	counting := toyModel(func(context.Context, float64) error { evaluations.Add(1); return nil })
 	r.work(2, counting) // before there is a queue
@@ -34,7 +34,7 @@ func TestWorkersFinishALargePart(t *testing.T) {
 
 func TestAPanicIsConfinedToItsPoint(t *testing.T) {
 	t.Parallel()
-	r, part := newRig(t), toyPart("s", 0, 1000)
+	r, part := newRig(t), toyPart(0, 1000)
 	d := r.dispatch(jobs.DispatcherConfig{}, part)
 	r.work(2, toyModel(func(_ context.Context, x float64) error {
 		if x == 500 {
@@ -49,7 +49,7 @@ func TestAPanicIsConfinedToItsPoint(t *testing.T) {
 
 func TestAWorkerHoldsOnlyAJobForEachCore(t *testing.T) {
 	t.Parallel()
-	r, part := newRig(t), toyPart("s", 0, 1000)
+	r, part := newRig(t), toyPart(0, 1000)
 	d := r.dispatch(jobs.DispatcherConfig{}, part)
 	started, proceed := make(chan struct{}, 2000), make(chan struct{})
 	r.work(3, toyModel(func(ctx context.Context, _ float64) error { started <- struct{}{}; return persevere(ctx, proceed) }))
@@ -65,7 +65,7 @@ func TestAWorkerHoldsOnlyAJobForEachCore(t *testing.T) {
 
 func TestALongPointKeepsItsLease(t *testing.T) {
 	t.Parallel()
-	r, part := newRig(t), toyPart("s", 0, 1)
+	r, part := newRig(t), toyPart(0, 1)
 	const lease = time.Second
 	d := r.dispatch(jobs.DispatcherConfig{Lease: lease, Stall: lease}, part)
 	long, cancel := context.WithTimeout(t.Context(), 4*lease)
@@ -78,7 +78,7 @@ func TestALongPointKeepsItsLease(t *testing.T) {
 
 func TestAStoppedWorkerHandsItsJobsBack(t *testing.T) {
 	t.Parallel()
-	r, part := newRig(t), toyPart("s", 0, 1)
+	r, part := newRig(t), toyPart(0, 1)
 	// With these times, neither a lease nor a copy could rescue the point.
 	d := r.dispatch(jobs.DispatcherConfig{Lease: time.Hour, JobTime: time.Hour}, part)
 	for range jobs.MaxLosses + 1 {
@@ -95,7 +95,7 @@ func TestAStoppedWorkerHandsItsJobsBack(t *testing.T) {
 
 func TestAPointThatKillsWorkersIsIsolated(t *testing.T) {
 	t.Parallel()
-	r, part := newRig(t), toyPart("s", 0, 300)
+	r, part := newRig(t), toyPart(0, 300)
 	d := r.dispatch(jobs.DispatcherConfig{Lease: shortLease}, part)
 	// To the broker, a closed connection is what a killed process is.
 	r.start(func(ctx context.Context) error {
@@ -125,7 +125,7 @@ func TestAPointThatKillsWorkersIsIsolated(t *testing.T) {
 
 func TestAPointThatHangsIsIsolated(t *testing.T) {
 	t.Parallel()
-	r, part := newRig(t), toyPart("s", 0, 300)
+	r, part := newRig(t), toyPart(0, 300)
 	d := r.dispatch(jobs.DispatcherConfig{Lease: time.Second, Stall: shortLease}, part)
 	hanging := toyModel(func(_ context.Context, x float64) error {
 		if x == 222 {
@@ -146,7 +146,7 @@ func TestAPointThatHangsIsIsolated(t *testing.T) {
 
 func TestASlowWorkerDoesNotHoldUpTheEnd(t *testing.T) {
 	t.Parallel()
-	r, part := newRig(t), toyPart("s", 0, 100)
+	r, part := newRig(t), toyPart(0, 100)
 	d := r.dispatch(jobs.DispatcherConfig{Lease: time.Hour, JobTime: 50 * time.Millisecond}, part)
 	started, calledOff := make(chan struct{}), make(chan struct{})
 	var once sync.Once
@@ -166,7 +166,7 @@ func TestASlowWorkerDoesNotHoldUpTheEnd(t *testing.T) {
 
 func TestALostQueueIsRebuilt(t *testing.T) {
 	t.Parallel()
-	r, part := newRig(t), toyPart("s", 0, 1000)
+	r, part := newRig(t), toyPart(0, 1000)
 	d := r.dispatch(jobs.DispatcherConfig{Lease: shortLease}, part)
 	must(0, must(jetstream.New(r.connect())).DeleteStream(t.Context(), jobs.StreamName))
 	r.work(1, toyModel(nil))
@@ -175,7 +175,7 @@ func TestALostQueueIsRebuilt(t *testing.T) {
 
 func TestDropAndAddAtOnce(t *testing.T) {
 	t.Parallel()
-	r, part := newRig(t), toyPart("s", 0, 1000)
+	r, part := newRig(t), toyPart(0, 1000)
 	d := r.dispatch(jobs.DispatcherConfig{}, part)
 	started := make(chan struct{})
 	var first sync.Once
@@ -194,7 +194,7 @@ func TestDropAndAddAtOnce(t *testing.T) {
 
 func TestTwoCoordinatorsShareWorkersAndNothingElse(t *testing.T) {
 	t.Parallel()
-	r, one, other := newRig(t), toyPart("s", 0, 5000), toyPart("s", 1e6, 5000)
+	r, one, other := newRig(t), toyPart(0, 5000), toyPart(1e6, 5000)
 	first, second := r.dispatch(jobs.DispatcherConfig{}, one), r.dispatch(jobs.DispatcherConfig{}, other)
 	r.work(2, toyModel(nil))
 	first.finishWell(one)
@@ -206,7 +206,7 @@ func TestTwoCoordinatorsShareWorkersAndNothingElse(t *testing.T) {
 
 func TestAWorkerOfAnotherVersionIsTurnedAway(t *testing.T) {
 	t.Parallel()
-	r, part := newRig(t), toyPart("s", 0, 10)
+	r, part := newRig(t), toyPart(0, 10)
 	d := r.dispatch(jobs.DispatcherConfig{Lease: time.Hour, JobTime: time.Hour}, part)
 	other := toyModel(func(context.Context, float64) error { panic("it computed a point") })
 	other.Version++
@@ -219,7 +219,7 @@ func TestAWorkerOfAnotherVersionIsTurnedAway(t *testing.T) {
 
 func TestBadReportsAreDroppedAndCounted(t *testing.T) {
 	t.Parallel()
-	r, part := newRig(t), toyPart("s", 0, 200_000)
+	r, part := newRig(t), toyPart(0, 200_000)
 	d, conn := r.dispatch(jobs.DispatcherConfig{Owner: "me"}, part), r.connect()
 	report := func(first, points int64, status kernels.Status) jobs.Report {
 		return jobs.Report{Part: part.ID, KernelVersion: 1, First: first, Outcomes: []sweep.Run{{Outcome: kernels.Outcome{Status: status}, Points: points}}}
@@ -259,7 +259,7 @@ func TestBadReportsAreDroppedAndCounted(t *testing.T) {
 func TestALedgerFailureEndsTheRun(t *testing.T) {
 	t.Parallel()
 	r, full := newRig(t), errors.New("disk full")
-	d := r.dispatch(jobs.DispatcherConfig{}, toyPart("s", 0, 10))
+	d := r.dispatch(jobs.DispatcherConfig{}, toyPart(0, 10))
 	d.ledger.err = full
 	r.work(1, toyModel(nil))
 	if err := d.wait(); !errors.Is(err, full) {

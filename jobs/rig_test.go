@@ -42,13 +42,13 @@ func toyModel(do behaviour) *kernels.Model {
 	}
 }
 
-func toyPart(name string, first, points int) *sweep.Part {
+func toyPart(first, points int) *sweep.Part {
 	values := make([]float64, points)
 	for i := range values {
 		values[i] = float64(first + i)
 	}
 	return &sweep.Part{ID: rand.Text(), Sweep: &sweep.Sweep{
-		Name: name, Model: toyModel(nil), Methods: []string{"double"}, Outputs: []string{"rate"},
+		Name: "s", Model: toyModel(nil), Methods: []string{"double"}, Outputs: []string{"rate"},
 		Grid: sweep.Grid{{Parameters: []string{"x"}, Values: [][]float64{values}}},
 	}}
 }

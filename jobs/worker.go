@@ -41,7 +41,7 @@ var (
 	ErrTurnedAway = errors.New("turned away")
 	// ErrHung means that a kernel is stuck. Only the end of the process frees its core.
 	ErrHung = errors.New("a kernel stopped making progress")
-	// ErrPaused, as the cause of its context's end, tells a worker that its only Dispatcher is paused. It then need
+	// ErrPaused is a cause for the end of a worker's context: its only Dispatcher is paused, so it need
 	// not wait for a job that might be on its way.
 	ErrPaused = errors.New("the dispatcher is paused")
 )
@@ -111,14 +111,13 @@ func Work(ctx context.Context, conn *nats.Conn, config WorkerConfig) error {
 		if err != nil {
 			return fmt.Errorf("subscribing to %s: %w", subject, err)
 		}
-		defer subscription.Unsubscribe() //nolint:errcheck // it fails only if the connection is gone
+		defer subscription.Unsubscribe() // it fails only if the connection is gone
 	}
 
 	w.handlers.Go(func() { w.keepHouse(working) })
 	for working.Err() == nil {
-		if err := w.pull(working, js); err != nil {
-			sleep(working, retryPause)
-		}
+		w.config.Log.Debug("cannot pull jobs", "cause", w.pull(working, js))
+		sleep(working, retryPause)
 	}
 	w.handlers.Wait()
 	w.announce(working)

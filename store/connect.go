@@ -47,7 +47,7 @@ func inTransaction(ctx context.Context, db *sql.DB, do func(*transaction) error)
 	if err != nil {
 		return err
 	}
-	defer tx.Rollback() //nolint:errcheck // it fails only after a commit
+	defer tx.Rollback() // it fails only after a commit
 	t := &transaction{ctx: ctx, tx: tx}
 	if err := do(t); err != nil {
 		t.fail(err)

@@ -38,7 +38,7 @@ func serve(c *cli.Context) error {
 		config.Log.Info("serving; add sweeps with: coordinator submit SWEEP.yaml", "db", config.Database)
 		err = running.Wait(c.Context, "")
 	}
-	if c.Context.Err() != nil {
+	if c.Err() != nil {
 		err = nil // a signal is how a server is meant to end
 	}
 	return errors.Join(err, running.Close())

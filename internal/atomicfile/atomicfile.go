@@ -28,7 +28,7 @@ func Write(path string, permissions fs.FileMode, write func(io.Writer) error) er
 	}
 	file, err := renameio.NewPendingFile(target, renameio.WithTempDir(filepath.Dir(target)), renameio.WithPermissions(permissions))
 	if err == nil {
-		defer file.Cleanup() //nolint:errcheck // there is nothing more to do about it
+		defer file.Cleanup() // there is nothing more to do about it
 		if err = write(file); err == nil {
 			err = file.CloseAtomicallyReplace()
 		}
