@@ -1,5 +1,8 @@
 FROM golang:1.26-bookworm AS build
 WORKDIR /src
+# SQLite takes minutes to compile, so the dependencies get a layer that outlasts changes to the source.
+COPY go.mod go.sum ./
+RUN CGO_ENABLED=1 go build github.com/mattn/go-sqlite3 github.com/nats-io/nats-server/v2/server
 COPY . .
 RUN CGO_ENABLED=1 go build -o /out/coordinator ./cmd/coordinator \
  && CGO_ENABLED=0 go build -o /out/worker ./cmd/worker

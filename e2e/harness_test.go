@@ -124,7 +124,8 @@ func (p *process) kill() {
 
 func (p *process) log() string { return string(must(os.ReadFile(p.errors))) }
 
-const patience = 5 * time.Minute
+// patience only turns a hang into a failure. It must cover building an image on a busy machine.
+const patience = 15 * time.Minute
 
 // wait requires the exit status, and returns standard output.
 func (p *process) wait(status int) string {
