@@ -29,10 +29,14 @@ func (e *effort) remains() bool {
 	return e.left > 0 && e.err == nil
 }
 
+func (e *effort) giveUp() {
+	e.left = 0
+}
+
 // spend counts work and reports whether to go on.
 func (e *effort) spend(work int) bool {
 	e.left -= work
-	if e.left < e.nextCheck {
+	if e.left < e.nextCheck && e.err == nil {
 		e.nextCheck, e.err = e.left-workPerCheck, e.ctx.Err()
 	}
 	return e.remains()

@@ -22,7 +22,7 @@ type estimate struct {
 func (n Neuron) estimateAt(r resolution, e *effort) (estimate, bool) {
 	g, ok := newGrid(n, r)
 	if !ok {
-		e.left = 0 // finer rungs are larger still
+		e.giveUp() // finer rungs are larger still
 		return estimate{}, false
 	}
 	k := newKernel(n, g, r, e)

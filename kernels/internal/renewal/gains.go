@@ -5,8 +5,12 @@ import (
 	"math"
 )
 
-// gainTolerance is for the difference of two rungs, relative to |gain| + Rate.
-const gainTolerance = 4e-6
+const (
+	// gainTolerance is for the difference of two rungs, relative to |gain| + Rate.
+	gainTolerance = 3e-6
+	// mostGainRungs bounds the refinement beyond the solution's own rung.
+	mostGainRungs = 12
+)
 
 // Gains returns sigma dRate/dmu and sigma dRate/dsigma, each to 1e-5 of its size plus Rate if converged.
 // They are central differences, repeated with a finer rung and a shorter step until both agree, at about
@@ -19,9 +23,6 @@ func (s Solution) Gains(ctx context.Context) (shift, stretch float64, converged 
 		return 0, 0, false, e.err
 	case n.underflows():
 		return 0, 0, true, nil
-	case n.weakNoiseError() < limitTolerance:
-		// What the limit leaves out of the stretch is twice its error in the rate.
-		return s.Rate * (s.Rate * n.Gap / (n.Gap - n.Threshold) / -n.Threshold), 0, true, nil
 	}
 
 	// Slopes are of the passage time's logarithm, and the rate follows only that part of the interval.
@@ -29,8 +30,14 @@ func (s Solution) Gains(ctx context.Context) (shift, stretch float64, converged 
 	var coarse, best [2]float64
 	var haveCoarse bool
 	smallest := math.Inf(1)
-	for rung := s.rung - 1; e.remains() && smallest > gainTolerance; rung++ {
-		fine, ok := n.slopes(resolutionAt(rung), 2e-3*math.Pow(0.7, float64(rung-s.rung+1)), e)
+	for rung := s.rung - 1; rung < s.rung+mostGainRungs && e.remains() && smallest > gainTolerance; rung++ {
+		step := 2e-3 * math.Pow(0.7, float64(rung-s.rung+1))
+		fine, ok := n.slopes(step, func(moved Neuron) (estimate, bool) {
+			if n.hasWeakNoise() {
+				return moved.weakNoise(), true
+			}
+			return moved.estimateAt(resolutionAt(rung), e)
+		})
 		var change float64
 		for i := range fine {
 			fine[i] *= share
@@ -49,7 +56,7 @@ func (s Solution) Gains(ctx context.Context) (shift, stretch float64, converged 
 
 // slopes returns the derivatives of the passage time's logarithm by Threshold, and by the logarithm of
 // a factor on both Threshold and Gap. The step is relative to the distance over which they change.
-func (n Neuron) slopes(r resolution, step float64, e *effort) (slopes [2]float64, ok bool) {
+func (n Neuron) slopes(step float64, solve func(Neuron) (estimate, bool)) (slopes [2]float64, ok bool) {
 	spread, distance := 1/math.Sqrt(1+n.K), math.Abs(n.Threshold)
 	shift := step * (spread + distance/8)
 	stretch := shift / (spread + distance)
@@ -58,8 +65,8 @@ func (n Neuron) slopes(r resolution, step float64, e *effort) (slopes [2]float64
 		shifted.Threshold += side * shift
 		stretched.Threshold *= 1 + side*stretch
 		stretched.Gap *= 1 + side*stretch
-		a, okShifted := shifted.estimateAt(r, e)
-		b, okStretched := stretched.estimateAt(r, e)
+		a, okShifted := solve(shifted)
+		b, okStretched := solve(stretched)
 		if !okShifted || !okStretched {
 			return slopes, false
 		}

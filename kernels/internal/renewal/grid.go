@@ -37,7 +37,7 @@ type grid struct {
 
 // newGrid returns the trapezoid rule in s for u = spread * log(1 + exp(s - exp(knee - s))). The nodes are even
 // where the flux is a bell, and close in on u = 0, where it goes as u^(3/2) and the kernel is singular.
-// It returns false if that takes more than mostSpeeds nodes.
+// It returns false if that takes more than mostSpeeds nodes, or if an overflow leaves none.
 func newGrid(n Neuron, r resolution) (grid, bool) {
 	reach := math.Sqrt(2 * r.depth)
 	lowest, highest := -n.Threshold-reach/math.Sqrt(n.K), n.fastestCrossing(reach)
@@ -47,7 +47,7 @@ func newGrid(n Neuron, r resolution) (grid, bool) {
 		for u := lowest + spacing/2; u < highest && len(g.speeds) <= mostSpeeds; u += spacing {
 			g.add(n, u, spacing)
 		}
-		return g, len(g.speeds) <= mostSpeeds
+		return g, g.usable()
 	}
 
 	spread := (highest - max(0, -n.Threshold)) / reach
@@ -60,13 +60,17 @@ func newGrid(n Neuron, r resolution) (grid, bool) {
 		inner := s - bend
 		u := spread * (max(inner, 0) + math.Log1p(math.Exp(-math.Abs(inner))))
 		if !(u < highest) {
-			return g, len(g.speeds) > 0
+			break
 		}
 		if u > slowest {
 			g.add(n, u, r.step*spread*(1+bend)/(1+math.Exp(-inner)))
 		}
 	}
-	return g, false
+	return g, g.usable()
+}
+
+func (g *grid) usable() bool {
+	return len(g.speeds) > 0 && len(g.speeds) <= mostSpeeds
 }
 
 func (g *grid) add(n Neuron, u, weight float64) {

@@ -6,8 +6,12 @@ import (
 	"gonum.org/v1/gonum/integrate/quad"
 )
 
-// order is the number of Gauss nodes in a panel of log t.
-const order = 16
+const (
+	// order is the number of Gauss nodes in a panel of log t.
+	order = 16
+	// shortestPanel is where the rounding of t would show in the result.
+	shortestPanel = 1e-9
+)
 
 // The rule on (0, 1) in ascending order, with both ends added at no weight so that nothing can cross unseen.
 var panelNodes, panelWeights = func() (nodes, weights [order + 2]float64) {
@@ -83,6 +87,9 @@ func (k *kernel) integrate(l launch, first, last float64) {
 // integratePanel covers the times from start to start*exp(length). Each column is dropped, summed or handed to
 // the two halves, so a narrow window of crossing times is found by bisection. It reorders columns.
 func (k *kernel) integratePanel(l launch, start, length float64, columns []int) {
+	if length < shortestPanel {
+		k.effort.giveUp()
+	}
 	if !k.effort.spend(order * (momentCost + 3*len(columns))) {
 		return
 	}
@@ -175,6 +182,7 @@ func (k *kernel) addColumn(moments []moment, j int) {
 		// The band of speeds that matter moves little from one time to the next.
 		width := math.Sqrt(room-exponent) / at.scale
 		from, to = seek(speeds, from, centre-width), seek(speeds, to, centre+width)
+		to = max(from, to) // they cross only after an overflow
 		addBell(column[from:to], speeds[from:to], centre, at.scale, at.densityWeight*height)
 		terms += to - from
 	}

@@ -2,29 +2,49 @@ package renewal
 
 import "math"
 
-// weakNoiseError bounds the relative effect of noise on the passage time of a neuron driven above threshold.
-// The first order in y averages out, and the second is var(y) over the square of the drift at the threshold,
-// times a factor under 2 from the curvature of the passage time and the bias of y at a spike.
-func (n Neuron) weakNoiseError() float64 {
+// noiseToDrift returns the variance of y over the square of the drift at the threshold, which is the small
+// parameter of weakNoise. It is infinite for a neuron that needs noise to fire.
+func (n Neuron) noiseToDrift() float64 {
 	if n.Threshold >= 0 {
 		return math.Inf(1)
 	}
-	return 2 / (n.K * n.Threshold * n.Threshold)
+	return 1 / (n.K * n.Threshold * n.Threshold)
 }
 
-// noiseFree returns the leading order in the noise for a negative Threshold.
-func (n Neuron) noiseFree() estimate {
-	drift := -n.Threshold
-	passage := math.Log1p(n.Gap / drift)
-	// A spike comes early when y is high. Stopping the martingale y exp(t/K) at the spike turns the
-	// covariance of x and y into the bias that each interval adds, and earlier biases decay.
+// hasWeakNoise reports whether weakNoise stands in for the equation. The current sets the bound, since its
+// error falls only as the power 3/2 of noiseToDrift.
+func (n Neuron) hasWeakNoise() bool {
+	return n.noiseToDrift() < 2e-5
+}
+
+// weakNoiseError bounds the first term that weakNoise leaves out of the passage time. Its factor is 3 for a
+// y that is frozen during a passage and drawn anew for each, which is the mean of 1/(drift + y).
+func (n Neuron) weakNoiseError() float64 {
+	return 10 * n.noiseToDrift() * n.noiseToDrift()
+}
+
+// noiseFreePassage returns the time from reset to a negative Threshold without noise.
+func (n Neuron) noiseFreePassage() float64 {
+	return math.Log1p(n.Gap / -n.Threshold)
+}
+
+// weakNoise expands to second order in the noise, for a negative Threshold. If X is what the noise has added to
+// x by the noise-free crossing, the spike is late by -X/drift + (y X - X^2/2)/drift^2.
+func (n Neuron) weakNoise() estimate {
+	drift, passage := -n.Threshold, n.noiseFreePassage()
+	tr := newOscillator(n.K).after(passage)
+	variance := tr.varX + tr.xPerU*tr.xPerU/n.K
 	covariance := -math.Expm1(-passage*(1+1/n.K)) / (1 + n.K)
+	// A spike comes early when y is high. Stopping the martingale y exp(t/K) at the spike turns the
+	// covariance into the bias of y that each interval adds, while earlier biases decay.
 	bias := covariance / (n.K * drift) / -math.Expm1(-(passage+n.Refractory)/n.K)
-	return estimate{logPassage: math.Log(passage), current: math.Sqrt(n.K) * bias}
+	meanX := tr.xPerU * bias * math.Exp(-n.Refractory/n.K)
+	late := ((covariance-variance/2)/drift - meanX) / drift
+	return estimate{logPassage: math.Log(passage + late), current: math.Sqrt(n.K) * bias}
 }
 
-// underflows reports whether the rate is certainly below the smallest float64. The neuron never lies above
-// the free process, so it fires only while that exceeds the threshold, and no faster than its speed over Gap.
+// underflows reports whether the rate is certainly below the smallest float64. The rate is the free process's
+// chance to be above the threshold, over a delay that no speed makes shorter than its time across the gap.
 func (n Neuron) underflows() bool {
 	if n.Threshold <= 0 {
 		return false
@@ -35,8 +55,12 @@ func (n Neuron) underflows() bool {
 	return logSpikes-z*z/2+margin < logSmallest || math.IsInf(z, 1)
 }
 
-// rareSpikes returns the limit far below threshold, where spikes are the free process's upward crossings.
-func (n Neuron) rareSpikes() estimate {
+// guess is for when no rung resolves the equation: the noise-free neuron if that fires, and otherwise the
+// free process's upward crossings.
+func (n Neuron) guess() estimate {
+	if n.Threshold < 0 {
+		return estimate{logPassage: math.Log(n.noiseFreePassage())}
+	}
 	z := n.Threshold * math.Sqrt(1+n.K)
 	meanSpeed := math.Sqrt(math.Pi/2) * n.freeSpeedSpread()
 	return estimate{

@@ -31,7 +31,7 @@ type Neuron struct {
 
 // Solution is a neuron's stationary state. Its numbers are always finite.
 type Solution struct {
-	// Rate is per tau_m. Far below threshold it underflows to 0.
+	// Rate is per tau_m. Far below threshold it loses digits under 1e-308, and then underflows to 0.
 	Rate float64
 	// ResetCurrent is Andrieux and Monnai's c_1: the mean of sqrt(K) y at the end of the refractory period.
 	ResetCurrent float64
@@ -48,12 +48,8 @@ type Solution struct {
 	rung int
 }
 
-const (
-	// tolerance is for the difference of two rungs, of which the finer is returned.
-	tolerance = 3e-7
-	// limitTolerance is for a limit that stands in for the equation.
-	limitTolerance = 1e-8
-)
+// tolerance is for the difference of two rungs, of which the finer is returned.
+const tolerance = 3e-7
 
 // Solve returns the neuron's stationary state. It gives up within about a second, and at once on a neuron
 // that is not valid. The error is that of ctx.
@@ -63,8 +59,8 @@ func Solve(ctx context.Context, n Neuron) (Solution, error) {
 	switch {
 	case !n.valid():
 		s.Error = 1
-	case n.weakNoiseError() < limitTolerance:
-		s = n.solution(n.noiseFree(), n.weakNoiseError())
+	case n.hasWeakNoise():
+		s = n.solution(n.weakNoise(), n.weakNoiseError())
 	case n.underflows():
 		e.left /= 10 // only the current is at stake
 		s = n.refine(e)
@@ -85,10 +81,7 @@ func (n Neuron) valid() bool {
 
 // refine climbs the rungs until one converges, or else returns the one with the smallest error.
 func (n Neuron) refine(e *effort) Solution {
-	best := n.solution(n.rareSpikes(), 1)
-	if n.Threshold < 0 {
-		best = n.solution(n.noiseFree(), 1)
-	}
+	best := n.solution(n.guess(), 1)
 	var coarse estimate
 	var haveCoarse bool
 	for rung := 0; e.remains() && !best.Converged; rung++ {

@@ -75,8 +75,12 @@ func solve(t interface{ Fatal(...any) }, n Neuron) Solution {
 }
 
 // finer solves again with 1.7 times the speeds, panels and sweeps of half the length or less, and cut-offs
-// 400 times smaller. It takes no short cut through a limit.
+// 400 times smaller. The weak-noise expansion has no rung, and is checked against the equation instead.
 func finer(s Solution) (Solution, bool) {
+	if s.neuron.hasWeakNoise() {
+		fine := s.neuron.refine(newEffort(context.Background(), 2*mostWork))
+		return fine, fine.Converged
+	}
 	r := resolutionAt(s.rung + 2)
 	r.panel, r.sweep, r.depth = r.panel*0.6, r.sweep*0.6, r.depth+6
 	e, ok := s.neuron.estimateAt(r, newEffort(context.Background(), 20*mostWork))
