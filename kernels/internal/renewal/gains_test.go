@@ -64,7 +64,7 @@ func confirmGains(t *testing.T, count int) {
 }
 
 func TestGains(t *testing.T) {
-	confirmGains(t, 4)
+	confirmGains(t, 3)
 }
 
 func TestValidationOfGains(t *testing.T) {

@@ -20,9 +20,14 @@ func resolutionAt(rung int) resolution {
 	return resolution{
 		step:  0.7 * math.Pow(1.3, -r),
 		depth: 19 + 14*progress,
-		panel: 4.4 * (1 - 0.6*progress),
-		sweep: 11 * (1 - 0.6*progress),
+		panel: 3.7 * (1 - 0.6*progress),
+		sweep: 9.5 * (1 - 0.6*progress),
 	}
+}
+
+// neglected is the relative error that the cut-offs may add up to, however well two rungs agree.
+func (r resolution) neglected() float64 {
+	return 100 * math.Exp(-r.depth)
 }
 
 // grid is a quadrature rule in the speed u at which the threshold is crossed.
@@ -54,7 +59,7 @@ func newGrid(n Neuron, r resolution) (grid, bool) {
 	// The finest features are the free speed's own spread, and the speed that noise gives across the gap.
 	finest := min(spread, n.freeSpeedSpread(), math.Cbrt(n.Gap/(n.K*n.K)))
 	knee := math.Log(finest/spread) - 3
-	slowest := finest * math.Exp(-(r.depth-n.rarity(0))/2.5)
+	slowest := finest * math.Exp(-(r.depth-n.rarity(0))/2)
 	for s := knee - 3; len(g.speeds) <= mostSpeeds; s += r.step {
 		bend := math.Exp(knee - s)
 		inner := s - bend

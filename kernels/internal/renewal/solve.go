@@ -85,9 +85,10 @@ func (n Neuron) refine(e *effort) Solution {
 	var coarse estimate
 	var haveCoarse bool
 	for rung := 0; e.remains() && !best.Converged; rung++ {
-		fine, ok := n.estimateAt(resolutionAt(rung), e)
+		r := resolutionAt(rung)
+		fine, ok := n.estimateAt(r, e)
 		if ok && haveCoarse {
-			if s := n.solution(fine, fine.errorBeside(coarse)); s.Error < best.Error {
+			if s := n.solution(fine, max(fine.errorBeside(coarse), r.neglected())); s.Error < best.Error {
 				best, best.rung = s, rung
 			}
 		}

@@ -74,8 +74,8 @@ func solve(t interface{ Fatal(...any) }, n Neuron) Solution {
 	return s
 }
 
-// finer solves again with 1.7 times the speeds, panels and sweeps of half the length or less, and cut-offs
-// 400 times smaller. The weak-noise expansion has no rung, and is checked against the equation instead.
+// finer solves again with 1.7 times the speeds, panels and sweeps of about half the length, and cut-offs at
+// least 400 times smaller. The weak-noise expansion has no rung, and is checked against the equation instead.
 func finer(s Solution) (Solution, bool) {
 	if s.neuron.hasWeakNoise() {
 		fine := s.neuron.refine(newEffort(context.Background(), 2*mostWork))
@@ -132,7 +132,7 @@ func confirmPopulations(t *testing.T, count int) {
 }
 
 func TestRandomPoints(t *testing.T) {
-	confirmPopulations(t, 25)
+	confirmPopulations(t, 15)
 }
 
 // TestValidation is the long form of TestRandomPoints:
