@@ -15,6 +15,8 @@ type estimate struct {
 	// imbalance is the flux that the discretisation gains or loses. It is 0 in exact arithmetic, and
 	// checks a rung without reference to any other.
 	imbalance float64
+	// cancels is whether the passage time is a small difference of the sink's term and the source's.
+	cancels bool
 }
 
 // estimateAt solves the renewal equation at one resolution. It returns false if the effort ran out, or if
@@ -41,6 +43,7 @@ func (n Neuron) estimateAt(r resolution, e *effort) (estimate, bool) {
 	}
 	z := n.Threshold * math.Sqrt(1+n.K)
 	result := estimate{logPassage: math.Log(delay) - logTail(z), current: math.Sqrt(n.K) * meanY}
+	result.cancels = math.Abs(floats.Dot(shares, k.sinkDelay)) > 10*delay
 	// The free term must come out as Rice's rate of upward crossings, per spike.
 	rice := math.Exp(result.logPassage-z*z/2) / (2 * math.Pi * math.Sqrt(n.K))
 	result.imbalance = math.Abs(freeShare-rice) / (1 + rice)

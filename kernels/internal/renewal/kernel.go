@@ -2,6 +2,7 @@ package renewal
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/integrate/quad"
 )
@@ -49,6 +50,8 @@ type kernel struct {
 	// delay[j] is the integral of Pr_sink(x > threshold) - Pr_source(x > threshold). It is taken by parts,
 	// as that of t times the net flux, which lives only where the density does.
 	delay []float64
+	// sinkDelay is the sink's part of delay.
+	sinkDelay []float64
 }
 
 func newKernel(n Neuron, g grid, r resolution, e *effort) *kernel {
@@ -66,6 +69,7 @@ func newKernel(n Neuron, g grid, r resolution, e *effort) *kernel {
 	topSpeed := fastest + n.Gap + 2*math.Abs(n.Threshold) + 10/math.Sqrt(n.K)
 	turn := min(n.K*n.K*slowest*slowest/(2*k.negligible), min(1, n.K)*slowest/(4*topSpeed))
 	k.integrate(launch{sign: -1, kept: 1}, turn, last)
+	k.sinkDelay = slices.Clone(k.delay)
 
 	kept, lost := keptAndLost(n.Refractory / n.K)
 	source := launch{sign: 1, gap: n.Gap, kept: kept, offset: -lost * n.Threshold, variance: lost * (1 + kept) / n.K}

@@ -84,15 +84,22 @@ func (n Neuron) refine(e *effort) Solution {
 	best := n.solution(n.guess(), 1)
 	var coarse estimate
 	var haveCoarse bool
+	lastChange := math.Inf(1)
 	for rung := 0; e.remains() && !best.Converged; rung++ {
 		r := resolutionAt(rung)
 		fine, ok := n.estimateAt(r, e)
+		change := math.Inf(1)
 		if ok && haveCoarse {
-			if s := n.solution(fine, max(fine.errorBeside(coarse), r.neglected())); s.Error < best.Error {
-				best, best.rung = s, rung
-			}
+			change = max(fine.errorBeside(coarse), r.neglected())
 		}
-		coarse, haveCoarse = fine, ok
+		relativeError := change
+		if fine.cancels { // the error then falls unevenly, and two rungs may agree by chance
+			relativeError = max(change, lastChange)
+		}
+		if s := n.solution(fine, relativeError); s.Error < best.Error {
+			best, best.rung = s, rung
+		}
+		coarse, haveCoarse, lastChange = fine, ok, change
 	}
 	return best
 }

@@ -66,6 +66,17 @@ func extremes(count int) []Neuron {
 	return neurons
 }
 
+// narrowGaps have a fast synapse too, so that the source all but cancels the sink.
+func narrowGaps(count int) []Neuron {
+	r := rand.New(rand.NewPCG(5, 6))
+	neurons := make([]Neuron, count)
+	for i := range neurons {
+		k := logUniform(r, 1e-10, 1e-4)
+		neurons[i] = Neuron{uniform(r, -10, 10), logUniform(r, 1e-6, 0.1), k, k * logUniform(r, 0.1, 100)}
+	}
+	return neurons
+}
+
 func solve(t interface{ Fatal(...any) }, n Neuron) Solution {
 	s, err := Solve(context.Background(), n)
 	if err != nil {
@@ -150,5 +161,6 @@ func TestValidationOfExtremes(t *testing.T) {
 	if *validate == 0 {
 		t.Skip("takes minutes; pass -validate 1000")
 	}
-	confirm(t, extremes(*validate))
+	t.Run("anywhere", func(t *testing.T) { confirm(t, extremes(*validate)) })
+	t.Run("narrow-gaps", func(t *testing.T) { confirm(t, narrowGaps(*validate)) })
 }
