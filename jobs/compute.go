@@ -32,8 +32,8 @@ func compute(progress *pulse, plan *plan, t ticket, r *report, log *slog.Logger)
 	var overdue atomic.Bool // cheaper than a look at the clock, which costs as much as an analytic point
 	defer time.AfterFunc(t.Budget, func() { overdue.Store(true) }).Stop()
 
-	evaluator, err := plan.Model.Evaluator(plan.Methods[0], plan.columns, plan.Simulation)
-	width, cursor := len(plan.columns), plan.Cursor(t.Span.First)
+	evaluator, err := plan.Model.Evaluator(plan.Methods[0], plan.layout, plan.Simulation)
+	width, cursor := plan.layout.Width(), plan.Cursor(t.Span.First)
 	batch := sweep.Batch{First: t.Span.First, Values: make([]float64, 0, int(t.Span.Len())*width)}
 	for point := t.Span.First; point < t.Span.End && progress.Err() == nil; point++ {
 		progress.point.Store(point)

@@ -41,7 +41,7 @@ func (d *Dispatcher) accept(r *report) error {
 			d.lostJobs++
 		}
 	}
-	if err := r.check(within, t.sweep.Model, t.columns); err != nil {
+	if err := r.check(within, t.sweep.Model, t.layout); err != nil {
 		return err
 	}
 	if r.Refusal != "" {

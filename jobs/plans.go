@@ -17,7 +17,7 @@ import (
 // A plan is what a worker needs to turn a part's indices into results.
 type plan struct {
 	*sweep.Sweep
-	columns []kernels.Column
+	layout *kernels.Layout
 }
 
 // A planCache fetches each part's plan once, however many cores ask for it.
@@ -88,6 +88,6 @@ func decodePlan(data []byte, findModel func(string) (*kernels.Model, error)) (*p
 	if len(s.Methods) != 1 || !slices.Equal(parameters, slices.Sorted(slices.Values(s.Model.ParameterNames()))) {
 		return nil, fmt.Errorf("the sweep does not fit this build's model %s", s.Model.Name)
 	}
-	columns, err := s.Columns()
-	return &plan{s, columns}, err
+	layout, err := s.Layout()
+	return &plan{s, layout}, err
 }

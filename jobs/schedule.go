@@ -249,7 +249,7 @@ func (t *task) requeue(j *job, r *report) *sweep.Batch {
 		t.retries = append(t.retries, retry{span, losses})
 		return nil
 	}
-	failure := &sweep.Batch{Part: t.id, First: span.First, Values: slices.Repeat([]float64{math.NaN()}, len(t.columns))}
+	failure := &sweep.Batch{Part: t.id, First: span.First, Values: slices.Repeat([]float64{math.NaN()}, t.layout.Width())}
 	failure.Append(kernels.Outcome{Status: kernels.Failed, Reason: fmt.Sprintf("%s; given up after %d attempts", reason, maxLosses)})
 	return failure
 }

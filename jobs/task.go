@@ -12,11 +12,11 @@ import (
 // A task is a part while it is being dispatched. Each of its points is in exactly one of todo, retries and the
 // jobs, until it is received.
 type task struct {
-	id      string
-	sweep   *sweep.Sweep
-	columns []kernels.Column
-	plan    func() ([]byte, error)
-	group   *group
+	id     string
+	sweep  *sweep.Sweep
+	layout *kernels.Layout
+	plan   func() ([]byte, error)
+	group  *group
 
 	todo     sweep.Spans
 	retries  []retry
@@ -53,9 +53,9 @@ func (c *cost) add(elapsed time.Duration, points int64, keep float64) {
 }
 
 func newTask(part *sweep.Part) (*task, error) {
-	columns, err := part.Sweep.Columns()
+	layout, err := part.Sweep.Layout()
 	t := &task{
-		id: part.ID, sweep: part.Sweep, columns: columns, plan: sync.OnceValues(part.Sweep.Encode),
+		id: part.ID, sweep: part.Sweep, layout: layout, plan: sync.OnceValues(part.Sweep.Encode),
 		jobs: map[uint64]*job{}, received: slices.Clone(part.Done),
 	}
 	t.todo = t.received.Missing(t.whole())
@@ -65,7 +65,7 @@ func newTask(part *sweep.Part) (*task, error) {
 
 func (t *task) whole() sweep.Span { return sweep.Span{End: t.sweep.Grid.Size()} }
 
-func (t *task) rowBytes() int64 { return int64(max(1, len(t.columns))) * valueBytes }
+func (t *task) rowBytes() int64 { return int64(max(1, t.layout.Width())) * valueBytes }
 
 // next takes a retry, or else at most that many fresh points. It returns false if there are neither.
 func (t *task) next(points int64) (retry, bool) {

@@ -87,15 +87,15 @@ func (r *report) batch() *sweep.Batch {
 }
 
 // check returns an error unless the results lie within the span and keep the promises that a table makes.
-func (r *report) check(within sweep.Span, model *kernels.Model, columns []kernels.Column) error {
+func (r *report) check(within sweep.Span, model *kernels.Model, layout *kernels.Layout) error {
 	if len(r.Outcomes) == 0 && len(r.values) == 0 {
 		return nil
 	}
 	if r.KernelVersion != model.Version {
 		return fmt.Errorf("it comes from version %d of the kernels, not %d", r.KernelVersion, model.Version)
 	}
-	rate := slices.IndexFunc(columns, func(c kernels.Column) bool { return c.Name == "rate" })
-	next, values, width := r.First, r.values, int64(len(columns))
+	rate := slices.IndexFunc(layout.Columns, func(c kernels.Column) bool { return c.Name == "rate" })
+	next, values, width := r.First, r.values, int64(layout.Width())
 	for _, run := range r.Outcomes {
 		switch {
 		case next < within.First || next >= within.End || run.Points <= 0 || run.Points > within.End-next:
@@ -106,7 +106,7 @@ func (r *report) check(within sweep.Span, model *kernels.Model, columns []kernel
 			return errors.New("it has too few values")
 		}
 		for i, value := range values[:run.Points*width] {
-			given, isRate := !math.IsNaN(value), i%len(columns) == rate
+			given, isRate := !math.IsNaN(value), i%int(width) == rate
 			if math.IsInf(value, 0) || (given && !run.Status.HasValues()) || (isRate && run.Status.HasValues() && !(value >= 0)) {
 				return fmt.Errorf("it has the value %g under status %s", value, run.Status)
 			}

@@ -3,22 +3,23 @@ package kernels
 import (
 	"context"
 	"fmt"
+	"maps"
 	"math"
+	"slices"
 )
 
 // Evaluator computes one method at many points, without allocating for analytic ones.
 // It is not safe for concurrent use; make one for each goroutine.
 type Evaluator struct {
-	method   *Method
-	slots    []int
-	rateSlot int
-	request  Request
-	result   Result
+	method  *Method
+	slots   []int // for each element of a row, where the result holds it
+	ranges  [][2]float64
+	request Request
+	result  Result
 }
 
-// Evaluator returns an evaluator that fills rows with the given columns, which come from Model.Columns.
-// Analytic methods ignore the simulation settings.
-func (m *Model) Evaluator(method string, columns []Column, simulation Simulation) (*Evaluator, error) {
+// Evaluator returns an evaluator that fills rows of the given layout. Analytic methods ignore the simulation settings.
+func (m *Model) Evaluator(method string, layout *Layout, simulation Simulation) (*Evaluator, error) {
 	chosen, err := m.Method(method)
 	if err != nil {
 		return nil, err
@@ -26,41 +27,66 @@ func (m *Model) Evaluator(method string, columns []Column, simulation Simulation
 	if err := simulation.check(); err != nil {
 		return nil, err
 	}
-	rate, err := m.OutputIndex(rateOutput)
-	if err != nil {
+	e := &Evaluator{method: chosen, request: Request{Simulation: simulation.WithDefaults(m), model: m, at: make([][]float64, len(m.Outputs))}}
+	if e.result.rate, err = m.OutputIndex(rateOutput); err != nil {
 		return nil, err
 	}
-	e := &Evaluator{
-		method:   chosen,
-		rateSlot: valueSlot(rate),
-		request:  Request{Simulation: simulation.WithDefaults(m), model: m},
-		result:   Result{numbers: make([]float64, valueSlot(len(m.Outputs)))},
+	for _, parameter := range m.Parameters {
+		e.ranges = append(e.ranges, [2]float64{parameter.Min, parameter.Max})
 	}
-	for _, column := range columns {
-		output, err := m.OutputIndex(column.Output)
-		if err != nil {
-			return nil, err
+	for _, curve := range layout.Curves {
+		if chosen.Gives(curve.Output) {
+			e.request.at[curve.Columns[0].output] = curve.At
 		}
-		e.request.wanted |= 1 << output
-		e.slots = append(e.slots, column.slot)
+	}
+	for _, at := range e.request.at {
+		e.result.first = append(e.result.first, len(e.result.numbers))
+		e.result.numbers = append(e.result.numbers, make([]float64, max(1, len(at))*int(partCount))...)
+	}
+
+	// What the method lacks is read from a last slot that nothing writes.
+	missing := len(e.result.numbers)
+	e.result.numbers = append(e.result.numbers, math.NaN())
+	place := func(columns []Column, i int) {
+		for _, column := range columns {
+			slot := missing
+			if chosen.Gives(m.Outputs[column.output].Name) {
+				slot = e.result.slot(column.output, i, column.part)
+				e.request.wanted |= 1 << column.output
+			}
+			e.slots = append(e.slots, slot)
+		}
+	}
+	place(layout.Columns, 0)
+	for _, curve := range layout.Curves {
+		for i := range curve.At {
+			place(curve.Columns, i)
+		}
 	}
 	return e, nil
 }
 
-// Evaluate computes a point into row, which has an element for each column. NaN marks a missing value.
+// Evaluate computes a point into row, whose length is the layout's Width. NaN marks a missing value.
 // An error means that the point is out of range or that ctx ended.
 func (e *Evaluator) Evaluate(ctx context.Context, point Point, row []float64) (Outcome, error) {
 	model, result := e.request.model, &e.result
-	if err := model.check(point); err != nil {
-		return Outcome{}, err
+	if len(point) != len(e.ranges) {
+		return Outcome{}, model.check(point)
+	}
+	for i, value := range point {
+		if limits := &e.ranges[i]; !(value >= limits[0] && value <= limits[1]) {
+			return Outcome{}, model.check(point)
+		}
 	}
 	if len(row) != len(e.slots) {
-		return Outcome{}, fmt.Errorf("the row has %d elements for %d columns", len(row), len(e.slots))
+		return Outcome{}, fmt.Errorf("the row has %d elements, but its layout %d", len(row), len(e.slots))
 	}
+	numbers := result.numbers
 	for _, slot := range e.slots {
-		result.numbers[slot] = math.NaN()
+		numbers[slot] = math.NaN()
 	}
-	result.numbers[e.rateSlot] = math.NaN()
+	rate := &numbers[result.first[result.rate]]
+	*rate = math.NaN()
 
 	if constraint := model.Violated(point); constraint != nil {
 		result.Outcome = Outcome{Infeasible, constraint.Rule}
@@ -70,13 +96,11 @@ func (e *Evaluator) Evaluate(ctx context.Context, point Point, row []float64) (O
 			return Outcome{}, err
 		}
 	}
-	if result.numbers[e.rateSlot] < 0 {
-		result.Outcome = Outcome{Failed, "the kernel produced a negative rate"}
+	if result.Status.HasValues() && !(*rate >= 0) {
+		result.Outcome = Outcome{Failed, "the kernel produced no rate, or a negative one"}
 	}
 	for i, slot := range e.slots {
-		if result.Status.HasValues() {
-			row[i] = result.numbers[slot]
-		} else {
+		if row[i] = numbers[slot]; !result.Status.HasValues() {
 			row[i] = math.NaN()
 		}
 	}
@@ -86,35 +110,47 @@ func (e *Evaluator) Evaluate(ctx context.Context, point Point, row []float64) (O
 // Answer is the result at a single point.
 type Answer struct {
 	Outcome
+	// Columns lists what was asked for.
+	Columns []Column
 	// Values maps column names (rate, rate_se, ...) to numbers. A missing value has no entry.
 	Values map[string]float64
 }
 
-// Eval computes every output of a method at one point. For many points, an Evaluator is faster.
-func (m *Model) Eval(ctx context.Context, method string, parameters map[string]float64, simulation Simulation) (Answer, error) {
-	chosen, err := m.Method(method)
-	if err != nil {
-		return Answer{}, err
+// Eval computes some outputs at one point; with none named, the rate. A curve takes its abscissa from the parameters,
+// as in "frequency". For many points or abscissae, an Evaluator is faster.
+func (m *Model) Eval(ctx context.Context, method string, parameters map[string]float64, simulation Simulation, outputs ...string) (Answer, error) {
+	parameters, at := maps.Clone(parameters), map[string][]float64{}
+	for _, abscissa := range m.Abscissae() {
+		if value, given := parameters[abscissa.Name]; given {
+			at[abscissa.Name] = []float64{value}
+			delete(parameters, abscissa.Name)
+		}
 	}
 	point, err := m.Point(parameters)
 	if err != nil {
 		return Answer{}, err
 	}
-	columns, err := m.Columns([]string{method}, chosen.Outputs)
+	if len(outputs) == 0 {
+		outputs = []string{rateOutput}
+	}
+	layout, err := m.Layout([]string{method}, outputs, at)
 	if err != nil {
 		return Answer{}, err
 	}
-	evaluator, err := m.Evaluator(method, columns, simulation)
+	evaluator, err := m.Evaluator(method, layout, simulation)
 	if err != nil {
 		return Answer{}, err
 	}
-	row := make([]float64, len(columns))
+	row := make([]float64, layout.Width())
 	outcome, err := evaluator.Evaluate(ctx, point, row)
 	if err != nil {
 		return Answer{}, err
 	}
-	answer := Answer{Outcome: outcome, Values: map[string]float64{}}
-	for i, column := range columns {
+	answer := Answer{Outcome: outcome, Columns: slices.Clone(layout.Columns), Values: map[string]float64{}}
+	for _, curve := range layout.Curves {
+		answer.Columns = append(answer.Columns, curve.Columns...)
+	}
+	for i, column := range answer.Columns {
 		if !math.IsNaN(row[i]) {
 			answer.Values[column.Name] = row[i]
 		}

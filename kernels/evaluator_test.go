@@ -50,6 +50,7 @@ func TestBadRequests(t *testing.T) {
 		`did you mean "tau_s"?`:       {method: "white", point: map[string]float64{"tau_syn": 1}},
 		"needs a value for sigma":     {method: "white", point: map[string]float64{"mu": 1}},
 		"sigma: must not be negative": {method: "white", point: map[string]float64{"mu": 1, "sigma": -1}},
+		"tau_s_2 to go with sigma_2":  {method: "white", point: map[string]float64{"mu": 1, "sigma": 1, "sigma_2": 1}},
 		"but is NaN":                  {method: "white", point: map[string]float64{"mu": math.NaN(), "sigma": 1}},
 		"either a fixed duration":     {method: "monte-carlo", point: good, settings: kernels.Simulation{Duration: 1, Precision: 0.1}},
 		"finite and not negative":     {method: "monte-carlo", point: good, settings: kernels.Simulation{Precision: -1}},
@@ -60,15 +61,27 @@ func TestBadRequests(t *testing.T) {
 	}
 }
 
-func TestColumnsGainErrorsWithASimulation(t *testing.T) {
-	for methods, want := range map[string]string{"white": "gain_mu rate", "white monte-carlo": "gain_mu rate rate_se rate_upper"} {
-		columns, err := gaussian.LIF().Columns(strings.Fields(methods), []string{"gain_mu", "rate"})
-		var names []string
-		for _, column := range columns {
-			names = append(names, column.Name)
+func TestLayout(t *testing.T) {
+	for methods, want := range map[string]string{
+		"white":             "tau_mu_exp rate | 2: response_mu_re response_mu_im | 8: density | 10",
+		"white monte-carlo": "tau_mu_exp rate rate_se rate_upper | 4: response_mu_re response_mu_im response_mu_re_se response_mu_im_se | 16: density density_se | 20",
+	} {
+		layout, err := gaussian.LIF().Layout(strings.Fields(methods), []string{"tau_mu_exp", "response_mu", "rate", "density"},
+			map[string][]float64{"frequency": {1, 2, 3}, "v": {5, 6}})
+		if err != nil {
+			t.Fatal(err)
 		}
-		if got := strings.Join(names, " "); got != want || err != nil {
-			t.Errorf("%s: columns %q, error %v", methods, got, err)
+		got := ""
+		for _, curve := range append([]kernels.Curve{{Columns: layout.Columns}}, layout.Curves...) {
+			if curve.Output != "" {
+				got += fmt.Sprintf("| %d: ", curve.Offset)
+			}
+			for _, column := range curve.Columns {
+				got += column.Name + " "
+			}
+		}
+		if got += fmt.Sprint("| ", layout.Width()); got != want {
+			t.Errorf("%s: %s", methods, got)
 		}
 	}
 }
@@ -76,7 +89,7 @@ func TestColumnsGainErrorsWithASimulation(t *testing.T) {
 // Names become SQL columns and CSV fields without quoting, so they must be plain and distinct.
 func TestDeclarations(t *testing.T) {
 	for _, model := range catalogue.Models() {
-		names := slices.Concat([]string{"method", "status", "reason", "id", "outcome"}, model.ParameterNames(), model.OutputNames())
+		names := slices.Concat([]string{"method", "status", "reason", "id", "outcome", "position"}, model.ParameterNames(), model.ColumnNames())
 		for i, name := range slices.Concat(names, model.MethodNames()) {
 			if strings.Trim(name, "abcdefghijklmnopqrstuvwxyz0123456789_-") != "" || (i < len(names) && slices.Index(names, name) != i) {
 				t.Errorf("%s: the name %q is repeated or not plain", model.Name, name)
@@ -88,8 +101,10 @@ func TestDeclarations(t *testing.T) {
 			}
 		}
 		for _, method := range model.Methods {
-			if _, err := model.Columns([]string{method.Name}, method.Outputs); err != nil {
-				t.Error(err)
+			for _, output := range method.Outputs {
+				if _, err := model.OutputIndex(output); err != nil {
+					t.Error(err)
+				}
 			}
 		}
 	}

@@ -37,6 +37,9 @@ type Output struct {
 	Name    string
 	Unit    Unit
 	Meaning string
+	// Abscissa is what a curve is a function of, and nil for a single number.
+	Abscissa *Parameter
+	Complex  bool
 }
 
 // Method is one way to compute some of a model's outputs.
@@ -79,6 +82,16 @@ func (m *Model) OutputNames() []string {
 // MethodNames returns the names of the methods, in order.
 func (m *Model) MethodNames() []string {
 	return names(m.Methods, func(method Method) string { return method.Name })
+}
+
+// Abscissae returns what the model's curves are functions of, each once.
+func (m *Model) Abscissae() (abscissae []Parameter) {
+	for _, output := range m.Outputs {
+		if output.Abscissa != nil && !slices.Contains(abscissae, *output.Abscissa) {
+			abscissae = append(abscissae, *output.Abscissa)
+		}
+	}
+	return abscissae
 }
 
 // ParameterIndex returns the position of a parameter in Parameters and in a Point.

@@ -16,6 +16,7 @@ const (
 	Millivolt         Unit = "mV"
 	Hertz             Unit = "Hz"
 	HertzPerMillivolt Unit = "Hz/mV"
+	PerMillivolt      Unit = "1/mV"
 )
 
 // Parameter is one input of a model.
@@ -26,6 +27,8 @@ type Parameter struct {
 	// Required parameters have no Default.
 	Required bool
 	Default  float64
+	// Needs names a parameter whose default makes no sense once this one is given.
+	Needs string
 	// Min and Max are the ends of the allowed range, both included.
 	Min, Max float64
 }
@@ -33,14 +36,10 @@ type Parameter struct {
 // Point holds a value for each parameter of a model, in the order of Model.Parameters.
 type Point []float64
 
-func (p *Parameter) allows(value float64) bool {
-	return value >= p.Min && value <= p.Max
-}
-
 // Check returns an error if the value is outside the parameter's range or is NaN.
 func (p *Parameter) Check(value float64) error {
 	switch {
-	case p.allows(value):
+	case value >= p.Min && value <= p.Max:
 		return nil
 	case value < 0 && p.Min == 0:
 		return fmt.Errorf("must not be negative, but is %g", value)
@@ -48,6 +47,18 @@ func (p *Parameter) Check(value float64) error {
 		return fmt.Errorf("must be positive, but is %g", value)
 	}
 	return fmt.Errorf("must be between %g and %g %s, but is %g", p.Min, p.Max, p.Unit, value)
+}
+
+// CheckGiven returns an error if the parameter is required and not given, or is given without what it needs.
+// The error's text follows a model's name.
+func (p *Parameter) CheckGiven(given func(name string) bool) error {
+	switch {
+	case p.Required && !given(p.Name):
+		return fmt.Errorf("needs a value for %s (%s)", p.Name, p.Meaning)
+	case p.Needs != "" && given(p.Name) && !given(p.Needs):
+		return fmt.Errorf("needs a value for %s to go with %s", p.Needs, p.Name)
+	}
+	return nil
 }
 
 // Point returns the point with the given values and the defaults for all other parameters.
@@ -59,13 +70,11 @@ func (m *Model) Point(values map[string]float64) (Point, error) {
 	}
 	point := make(Point, len(m.Parameters))
 	for i, parameter := range m.Parameters {
-		value, given := values[parameter.Name]
-		switch {
-		case given:
-			point[i] = value
-		case parameter.Required:
-			return nil, fmt.Errorf("model %s needs a value for %s", m.Name, parameter.Name)
-		default:
+		if err := parameter.CheckGiven(func(name string) bool { _, given := values[name]; return given }); err != nil {
+			return nil, fmt.Errorf("model %s %w", m.Name, err)
+		}
+		var given bool
+		if point[i], given = values[parameter.Name]; !given {
 			point[i] = parameter.Default
 		}
 	}
@@ -80,8 +89,8 @@ func (m *Model) check(point Point) error {
 		return fmt.Errorf("model %s has %d parameters, but the point has %d", m.Name, len(m.Parameters), len(point))
 	}
 	for i, value := range point {
-		if parameter := &m.Parameters[i]; !parameter.allows(value) {
-			return fmt.Errorf("%s: %w", parameter.Name, parameter.Check(value))
+		if err := m.Parameters[i].Check(value); err != nil {
+			return fmt.Errorf("%s: %w", m.Parameters[i].Name, err)
 		}
 	}
 	return nil

@@ -2,48 +2,90 @@ package kernels
 
 import "math"
 
-// Request is what a Method is asked to compute.
+// Request is what a Method is asked to compute. Outputs are known by their position in Model.Outputs.
 type Request struct {
 	Point      Point
 	Simulation Simulation
 
 	model  *Model
 	wanted uint64
+	at     [][]float64
 }
 
-// Wants reports whether the output at this position of Model.Outputs is asked for. A method may skip the
-// others, but no value may depend on what else is wanted.
-func (r *Request) Wants(output int) bool {
-	return r.wanted>>uint(output)&1 != 0
+// Wants reports whether any of the outputs is asked for. A method may skip the others, but no value may depend on
+// what else is wanted, nor on a curve's other abscissae.
+func (r *Request) Wants(outputs ...int) bool {
+	var set uint64
+	for _, output := range outputs {
+		set |= 1 << uint(output)
+	}
+	return r.wanted&set != 0
 }
 
-// Result receives a Method's answer. It starts with status OK and no values.
+// At returns the abscissae of a curve, or nil if it is not asked for.
+func (r *Request) At(output int) []float64 { return r.at[output] }
+
+// Result receives a Method's answer. It starts with status OK and no values. An output with no meaning at the point
+// is left unset; a value that is not finite fails the point.
 type Result struct {
 	Outcome
 
 	numbers []float64
+	first   []int // for each output, where its numbers begin
+	rate    int
 }
 
-const rateUpperSlot = 0
+// A part is one of the numbers that an output has at one abscissa.
+type part int
 
-func valueSlot(output int) int { return 1 + 2*output }
-func errorSlot(output int) int { return 2 + 2*output }
+const (
+	realPart part = iota
+	realError
+	imaginaryPart
+	imaginaryError
+	partCount
 
-// Set gives the output at this position of Model.Outputs its value. An output with no meaning at the point
-// is left unset; a value that is not finite fails the point.
+	// upperBound shares its place, since only the rate has one and the rate is real.
+	upperBound = imaginaryError
+)
+
+func (r *Result) slot(output, i int, p part) int { return r.first[output] + i*int(partCount) + int(p) }
+
+// Set gives an output its value.
 func (r *Result) Set(output int, value float64) {
-	r.set(valueSlot(output), value)
+	r.set(r.first[output], value)
 }
 
 // SetMeasured gives a simulated output its value and standard error.
 func (r *Result) SetMeasured(output int, value, standardError float64) {
-	r.set(valueSlot(output), value)
-	r.set(errorSlot(output), standardError)
+	r.SetMeasuredAt(output, 0, complex(value, 0), complex(standardError, 0))
+}
+
+// SetAt gives a curve its value at abscissa i. A real curve keeps the real part.
+func (r *Result) SetAt(output, i int, value complex128) {
+	r.set(r.slot(output, i, realPart), real(value))
+	r.set(r.slot(output, i, imaginaryPart), imag(value))
+}
+
+// SetMeasuredAt is SetAt for a simulation. The parts of standardError are the errors of the parts of value.
+func (r *Result) SetMeasuredAt(output, i int, value, standardError complex128) {
+	r.SetAt(output, i, value)
+	r.set(r.slot(output, i, realError), real(standardError))
+	if output != r.rate {
+		r.set(r.slot(output, i, imaginaryError), imag(standardError))
+	}
 }
 
 // SetRateUpper records the 95% upper bound on the rate of a simulation that saw no spike.
 func (r *Result) SetRateUpper(bound float64) {
-	r.set(rateUpperSlot, bound)
+	r.set(r.slot(r.rate, 0, upperBound), bound)
+}
+
+// Lower sets the outcome, unless the status is as bad already.
+func (r *Result) Lower(status Status, reason string) {
+	if status > r.Status {
+		r.Outcome = Outcome{status, reason}
+	}
 }
 
 func (r *Result) set(slot int, number float64) {

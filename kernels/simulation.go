@@ -53,10 +53,10 @@ func (s Simulation) check() error {
 	return nil
 }
 
-// Random returns the point's own random stream. It depends on the seed and the parameter values alone, so a
-// point gets the same result in any grid, job or process.
-func (r *Request) Random() rand.Source {
-	key := binary.LittleEndian.AppendUint64([]byte(r.model.Name), r.Simulation.Seed)
+// Random returns one of the point's own random streams. It depends on the seed, the parameter values and the
+// purpose alone, so a point gets the same result in any grid, job or process.
+func (r *Request) Random(purpose string) rand.Source {
+	key := binary.LittleEndian.AppendUint64([]byte(r.model.Name+purpose), r.Simulation.Seed)
 	for i, parameter := range r.model.Parameters {
 		// Leaving defaults out lets a model gain a parameter without changing the streams of old sweeps.
 		value := r.Point[i]

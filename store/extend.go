@@ -12,13 +12,17 @@ import (
 // extend moves the rows to their places in the larger table, and adds parts for what is new. Unfinished parts
 // keep their points and their progress, so results that are on their way stay valid.
 func extend(tx *transaction, id int64, e *sweep.Extension) {
-	dropView(tx, id)
-	// The legacy rule leaves users' own views alone, which name ours and so are broken for this moment.
-	tx.exec(fmt.Sprintf("PRAGMA legacy_alter_table = ON; ALTER TABLE %s RENAME TO __moving", rowsTable(id)))
+	tables := dropViews(tx, id)
+	for _, table := range tables {
+		// The legacy rule leaves users' own views alone, which name ours and so are broken for this moment.
+		tx.exec(fmt.Sprintf("PRAGMA legacy_alter_table = ON; ALTER TABLE %s RENAME TO __old%[1]s", table))
+	}
 	unfinished := storedParts(tx, id, e.Old.Grid)
 	writeLayout(tx, id, e.New)
 	moveRows(tx, id, e)
-	tx.exec("DROP TABLE __moving")
+	for _, table := range tables {
+		tx.exec("DROP TABLE __old" + table)
+	}
 
 	for _, part := range unfinished {
 		merges := part.merges || len(given(e.New, part.method, e.NewOutputs())) > 0
@@ -65,19 +69,26 @@ func moveRows(tx *transaction, id int64, e *sweep.Extension) {
 			addMove(axis, old, position*strides[e.Axes[axis]])
 		}
 	}
-	columns, err := e.Old.Columns()
-	tx.fail(err)
-	list := columnList(columnNames(columns), "")
-	tx.exec(fmt.Sprintf("INSERT INTO %s (id, outcome%s) SELECT %s, outcome%[2]s FROM __moving AS r", rowsTable(id), list, strings.Join(terms, " + ")))
+	move := func(table, second string, columns []kernels.Column) {
+		list := second + columnList(columnNames(columns), "")
+		tx.exec(fmt.Sprintf("INSERT INTO %s (id, %s) SELECT %s, %[2]s FROM __old%[1]s AS r", table, list, strings.Join(terms, " + ")))
+	}
+	layout, _ := e.Old.Layout() // Extend has checked it
+	move(rowsTable(id), "outcome", layout.Columns)
+	for _, curve := range layout.Curves {
+		move(curveTable(id, curve.Output), "position", curve.Columns)
+	}
 	tx.exec("DROP TABLE __moves")
 }
 
-// retryFailed deletes the failed rows, and adds for each method a part in which all other points count as done.
+// retryFailed deletes the failed rows, and adds for each method a part in which only those and the partly failed
+// ones are not done.
 func retryFailed(tx *transaction, id int64, s *sweep.Sweep) {
 	isFailed := fmt.Sprintf("outcome IN (SELECT id FROM __outcomes WHERE sweep = %d AND status = '%s')", id, kernels.Failed)
+	lacksOutputs := fmt.Sprintf("outcome IN (SELECT id FROM __outcomes WHERE sweep = %d AND instr(reason, '%s') = 1)", id, partlyFailed)
 	points, failed := s.Grid.Size(), make([]sweep.Spans, len(s.Methods))
 	var row int64
-	tx.each(fmt.Sprintf("SELECT id FROM %s WHERE %s ORDER BY id", rowsTable(id), isFailed), nil, []any{&row}, func() {
+	tx.each(fmt.Sprintf("SELECT id FROM %s WHERE %s OR %s ORDER BY id", rowsTable(id), isFailed, lacksOutputs), nil, []any{&row}, func() {
 		failed[row/points].Add(sweep.Span{First: row % points, End: row%points + 1})
 	})
 	markDone := tx.prepare("INSERT INTO __done VALUES (?, ?, ?)")

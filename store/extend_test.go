@@ -25,13 +25,13 @@ func growing(t *rapid.T, label string, choices ...string) func() string {
 func TestExtendedSweepEqualsAFreshOne(t *testing.T) {
 	w := newWriter(t)
 	rapid.Check(t, func(t *rapid.T) {
-		methods, outputs := growing(t, "methods", "white", "second-order", "monte-carlo"), growing(t, "outputs", "rate", "cv", "gain_mu")
+		methods, outputs := growing(t, "methods", "white", "second-order", "monte-carlo"), growing(t, "outputs", "rate", "cv", "gain_mu", "density")
 		mu, sigma := growing(t, "mu", "21", "25", "30"), growing(t, "sigma", "0", "1", "2")
 		tauS := growing(t, "tau_s", "0", "1", "400")
 		var s *sweep.Sweep
 		var late []*sweep.Batch
 		for round := range 3 {
-			s = parse(fmt.Sprintf("methods: %s\noutputs: %s\nparameters: {mu: %s, sigma: %s, tau_s: %s, tau_m: 400, v_reset: [19, 20]}\nmonte_carlo: {duration: 10 s}",
+			s = parse(fmt.Sprintf("methods: %s\noutputs: %s\nparameters: {mu: %s, sigma: %s, tau_s: %s, tau_m: 400, v_reset: [19, 20]}\nat: {v: [19.5, 18]}\nmonte_carlo: {duration: 10 s}",
 				methods(), outputs(), mu(), sigma(), tauS()))
 			parts := must(w.Define(ctx, s, DefineOptions{Replace: round == 0})).Parts
 			check(w.Record(ctx, late))
@@ -48,9 +48,17 @@ func TestExtendedSweepEqualsAFreshOne(t *testing.T) {
 		finish(w, must(w.Unfinished(ctx, "s")))
 		got, summary := visit(w.path, "s")
 		view := plainSQL(w.path, "SELECT * FROM s")[1:]
+		if len(summary.Curves) > 0 {
+			curve, _ := visitCurve(w.path, "s", "density")
+			got, view = append(got, curve...), append(view, plainSQL(w.path, "SELECT * FROM s__density")[1:]...)
+		}
 
 		finish(w, must(w.Define(ctx, s, DefineOptions{Replace: true})).Parts)
 		want, fresh := visit(w.path, "s")
+		if len(fresh.Curves) > 0 {
+			curve, _ := visitCurve(w.path, "s", "density")
+			want = append(want, curve...)
+		}
 		if !slices.Equal(got, want) || !slices.Equal(view, want) || !reflect.DeepEqual(summary.Counts, fresh.Counts) || summary.Remaining != 0 {
 			t.Fatalf("extended:\n%s\n%+v\nfresh:\n%s\n%+v", strings.Join(got, "\n"), summary, strings.Join(want, "\n"), fresh)
 		}
@@ -102,5 +110,23 @@ func TestAChangedDefaultMethodKeepsTheStoredOne(t *testing.T) {
 	}
 	if rows, summary := visit(w.path, "s"); len(rows) != 4 || summary.Methods[0] != "white" {
 		t.Errorf("%v", rows)
+	}
+}
+
+func TestACrashOfANewOutputKeepsOldValues(t *testing.T) {
+	w := newWriter(t)
+	const grid = "parameters: {mu: 19, sigma: 0}"
+	finish(w, must(w.Define(ctx, parse(grid), DefineOptions{})).Parts)
+	wider := parse("outputs: [rate, gain_mu]\n" + grid)
+	for _, retry := range []bool{false, true} {
+		check(w.Record(ctx, failure(must(w.Define(ctx, wider, DefineOptions{RetryFailed: retry})).Parts[0], 0)))
+		if got := plainSQL(w.path, "SELECT status, rate, gain_mu FROM s")[1]; got != "[unconverged 0 <nil>]" {
+			t.Fatal(got)
+		}
+	}
+	finish(w, must(w.Define(ctx, wider, DefineOptions{RetryFailed: true})).Parts)
+	_, summary := visit(w.path, "s")
+	if got := plainSQL(w.path, "SELECT status, rate, gain_mu FROM s")[1]; got != "[ok 0 0]" || len(summary.Counts) != 1 {
+		t.Errorf("%s, %+v", got, summary)
 	}
 }

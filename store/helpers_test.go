@@ -38,9 +38,9 @@ func newWriter(t *testing.T) *Writer {
 
 func compute(part *sweep.Part, span sweep.Span) *sweep.Batch {
 	s := part.Sweep
-	columns := must(s.Columns())
-	evaluator := must(s.Model.Evaluator(s.Methods[0], columns, s.Simulation))
-	batch, row := &sweep.Batch{Part: part.ID, First: span.First}, make([]float64, len(columns))
+	layout := must(s.Layout())
+	evaluator := must(s.Model.Evaluator(s.Methods[0], layout, s.Simulation))
+	batch, row := &sweep.Batch{Part: part.ID, First: span.First}, make([]float64, layout.Width())
 	for i := span.First; i < span.End; i++ {
 		batch.Append(must(evaluator.Evaluate(ctx, s.Cursor(i).Point, row)))
 		batch.Values = append(batch.Values, row...)
@@ -60,7 +60,7 @@ func finish(w *Writer, parts []*sweep.Part) (points int64) {
 }
 
 func failure(part *sweep.Part, point int64) []*sweep.Batch {
-	batch := &sweep.Batch{Part: part.ID, First: point, Values: slices.Repeat([]float64{math.NaN()}, len(must(part.Sweep.Columns())))}
+	batch := &sweep.Batch{Part: part.ID, First: point, Values: slices.Repeat([]float64{math.NaN()}, must(part.Sweep.Layout()).Width())}
 	batch.Append(kernels.Outcome{Status: kernels.Failed, Reason: "boom"})
 	return []*sweep.Batch{batch}
 }
@@ -111,9 +111,11 @@ func (c *collector) Row(row *Row) error {
 	return nil
 }
 
-func visit(path, name string) (rows []string, summary *Summary) {
+func visit(path, name string) (rows []string, summary *Summary) { return visitCurve(path, name, "") }
+
+func visitCurve(path, name, curve string) (rows []string, summary *Summary) {
 	r := must(OpenReader(ctx, path))
 	defer r.Close()
-	check(r.Visit(ctx, name, (*collector)(&rows)))
+	check(r.Visit(ctx, name, curve, (*collector)(&rows)))
 	return rows, must(r.Summary(ctx, name))
 }

@@ -14,6 +14,15 @@ import (
 
 func rowsTable(id int64) string { return fmt.Sprint("__rows_", id) }
 
+// A curve's table has a row for each abscissa of each row that has values.
+func curveTable(id int64, output string) string { return rowsTable(id) + "_" + output }
+
+func curveView(name, output string) string { return name + "__" + output }
+
+func storedCurves(tx *transaction, id int64) []string {
+	return tx.texts("SELECT DISTINCT curve FROM __columns WHERE sweep = ? AND curve != ''", id)
+}
+
 func columnNames(columns []kernels.Column) []string {
 	names := make([]string, len(columns))
 	for i, column := range columns {
@@ -33,8 +42,10 @@ func columnList(names []string, suffix string) string {
 
 // writeLayout creates everything that describes a sweep's table, and the empty table itself.
 func writeLayout(tx *transaction, id int64, s *sweep.Sweep) {
-	columns, err := s.Columns()
-	tx.fail(err)
+	layout, err := s.Layout()
+	if tx.fail(err); err != nil {
+		return
+	}
 	bare := *s
 	bare.Grid, bare.Source = nil, ""
 	definition, err := bare.Encode()
@@ -48,20 +59,44 @@ func writeLayout(tx *transaction, id int64, s *sweep.Sweep) {
 	for position, method := range s.Methods {
 		tx.exec("INSERT INTO __methods VALUES (?, ?, ?)", id, position, method)
 	}
-	addColumn, addValue := tx.prepare("INSERT INTO __columns VALUES (?, ?, ?, ?, ?)"), tx.prepare("INSERT INTO __axes VALUES (?, ?, ?, ?)")
-	for position, parameter := range s.Model.Parameters {
-		addColumn(id, position, parameter.Name, string(parameter.Unit), axisOf(s.Grid, parameter.Name))
-		for i, value := range s.Grid.Values(parameter.Name) {
-			addValue(id, parameter.Name, i, value)
+	insertColumn, insertValue := tx.prepare("INSERT INTO __columns VALUES (?, ?, ?, ?, ?, ?)"), tx.prepare("INSERT OR IGNORE INTO __axes VALUES (?, ?, ?, ?)")
+	position := 0
+	addColumn := func(name string, unit kernels.Unit, axis any, curve string, values []float64) {
+		insertColumn(id, position, name, string(unit), axis, curve)
+		position++
+		for i, value := range values {
+			insertValue(id, name, i, value) // curves may share an abscissa
 		}
 	}
-	for i, column := range columns {
-		addColumn(id, len(s.Model.Parameters)+i, column.Name, string(column.Unit), nil)
+	for _, parameter := range s.Model.Parameters {
+		addColumn(parameter.Name, parameter.Unit, axisOf(s.Grid, parameter.Name), "", s.Grid.Values(parameter.Name))
 	}
+	for _, column := range layout.Columns {
+		addColumn(column.Name, column.Unit, nil, "", nil)
+	}
+	status := fmt.Sprintf("(SELECT status FROM __outcomes WHERE sweep = %d AND id = r.outcome) AS status", id)
+	columns := columnNames(layout.Columns)
+	tx.exec(fmt.Sprintf("CREATE TABLE %s (id INTEGER PRIMARY KEY, outcome INTEGER NOT NULL%s)", rowsTable(id), columnList(columns, " REAL")))
+	tx.exec(fmt.Sprintf("CREATE VIEW %s AS SELECT\n  %s,\n  %s%s\nFROM %s AS r",
+		quoteName(s.Name), pointSQL(id, s), status, columnList(columns, ""), rowsTable(id)))
 
-	tx.exec(fmt.Sprintf("CREATE TABLE %s (id INTEGER PRIMARY KEY, outcome INTEGER NOT NULL%s)",
-		rowsTable(id), columnList(columnNames(columns), " REAL")))
-	tx.exec(viewSQL(id, s, columns))
+	for _, curve := range layout.Curves {
+		addColumn(curve.Abscissa.Name, curve.Abscissa.Unit, nil, curve.Output, curve.At)
+		for _, column := range curve.Columns {
+			addColumn(column.Name, column.Unit, nil, curve.Output, nil)
+		}
+		columns := columnNames(curve.Columns)
+		tx.exec(fmt.Sprintf("CREATE TABLE %s (id INTEGER, position INTEGER%s, PRIMARY KEY (id, position)) WITHOUT ROWID",
+			curveTable(id, curve.Output), columnList(columns, " REAL")))
+		tx.exec(fmt.Sprintf("CREATE VIEW %s AS SELECT\n  %s,\n  a.value AS %s,\n  %s%s\nFROM %s", quoteName(curveView(s.Name, curve.Output)),
+			pointSQL(id, s), quoteName(curve.Abscissa.Name), status, columnList(columns, ""), curveSource(id, curve.Output, curve.Abscissa.Name)))
+	}
+}
+
+// curveSource gives every row r each abscissa a, with or without values. CROSS keeps SQLite to that order.
+func curveSource(id int64, output, abscissa string) string {
+	return fmt.Sprintf("%s AS r\nCROSS JOIN __axes AS a ON a.sweep = %d AND a.parameter = '%s'\nLEFT JOIN %s AS c ON c.id = r.id AND c.position = a.position",
+		rowsTable(id), id, abscissa, curveTable(id, output))
 }
 
 func axisOf(grid sweep.Grid, parameter string) int {
@@ -77,22 +112,27 @@ func positionSQL(grid sweep.Grid, axis int) string {
 	return fmt.Sprintf("r.id / %d %% %d", grid.Strides()[axis], grid[axis].Len())
 }
 
-// viewSQL reads even the constants from a table, since SQLite's parser can miss the last bit of a decimal.
-func viewSQL(id int64, s *sweep.Sweep, columns []kernels.Column) string {
+// pointSQL selects the method and the parameters of row r. It reads even the constants from a table, since SQLite's
+// parser can miss the last bit of a decimal.
+func pointSQL(id int64, s *sweep.Sweep) string {
 	selected := []string{fmt.Sprintf("(SELECT name FROM __methods WHERE sweep = %d AND position = r.id / %d) AS method", id, s.Grid.Size())}
 	for _, name := range s.Model.ParameterNames() {
 		selected = append(selected, fmt.Sprintf("(SELECT value FROM __axes WHERE sweep = %d AND parameter = '%s' AND position = %s) AS %s",
 			id, name, positionSQL(s.Grid, axisOf(s.Grid, name)), quoteName(name)))
 	}
-	selected = append(selected, fmt.Sprintf("(SELECT status FROM __outcomes WHERE sweep = %d AND id = r.outcome) AS status", id))
-	selected = append(selected, columnNames(columns)...)
-	return fmt.Sprintf("CREATE VIEW %s AS SELECT\n  %s\nFROM %s AS r", quoteName(s.Name), strings.Join(selected, ",\n  "), rowsTable(id))
+	return strings.Join(selected, ",\n  ")
 }
 
-func dropView(tx *transaction, id int64) {
+// dropViews returns the tables that lay under them.
+func dropViews(tx *transaction, id int64) (tables []string) {
 	var name string
 	tx.get("SELECT name FROM __sweeps WHERE id = ?", []any{id}, &name)
 	tx.exec("DROP VIEW IF EXISTS " + quoteName(name))
+	for _, output := range storedCurves(tx, id) {
+		tx.exec("DROP VIEW IF EXISTS " + quoteName(curveView(name, output)))
+		tables = append(tables, curveTable(id, output))
+	}
+	return append(tables, rowsTable(id))
 }
 
 // readGrid returns a stored grid.

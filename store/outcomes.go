@@ -36,14 +36,14 @@ func readOutcomes(tx *transaction, sweepID int64) map[int64]Count {
 type outcomeBook struct {
 	sweepID  int64
 	ids      map[kernels.Outcome]int64
-	statuses map[int64]kernels.Status
+	known    map[int64]kernels.Outcome
 	added    map[int64]int64
 }
 
 func openOutcomeBook(tx *transaction, sweepID int64) *outcomeBook {
-	b := &outcomeBook{sweepID, map[kernels.Outcome]int64{}, map[int64]kernels.Status{}, map[int64]int64{}}
+	b := &outcomeBook{sweepID, map[kernels.Outcome]int64{}, map[int64]kernels.Outcome{}, map[int64]int64{}}
 	for id, count := range readOutcomes(tx, sweepID) {
-		b.ids[count.Outcome], b.statuses[id] = id, count.Status
+		b.ids[count.Outcome], b.known[id] = id, count.Outcome
 	}
 	return b
 }
@@ -53,7 +53,7 @@ func (b *outcomeBook) id(tx *transaction, outcome kernels.Outcome) int64 {
 	if !known {
 		tx.get("INSERT INTO __outcomes SELECT ?1, max(id) + 1, ?2, ?3, 0 FROM __outcomes WHERE sweep = ?1 RETURNING id",
 			[]any{b.sweepID, outcome.Status.String(), outcome.Reason}, &id)
-		b.ids[outcome], b.statuses[id] = id, outcome.Status
+		b.ids[outcome], b.known[id] = id, outcome
 	}
 	return id
 }

@@ -21,7 +21,7 @@ func (w *Writer) Record(ctx context.Context, batches []*sweep.Batch) error {
 			for n < len(rest) && rest[n].Part == rest[0].Part {
 				n++
 			}
-			if r := w.recorder(tx, rest[0].Part); r != nil {
+			if r := w.recorder(tx, rest[0].Part); r != nil && tx.err == nil {
 				r.record(tx, rest[:n])
 				if r.part.Done.Len() == r.part.Sweep.Grid.Size() {
 					tx.exec("DELETE FROM __parts WHERE id = ?", r.part.ID)
@@ -65,11 +65,11 @@ func (w *Writer) recorder(tx *transaction, partID string) *recorder {
 
 func newRecorder(tx *transaction, sweepID int64, s *sweep.Sweep, stored storedPart, outcomes *outcomeBook) *recorder {
 	r := &recorder{part: stored.read(tx, s), outcomes: outcomes, merges: stored.merges}
-	own, err := r.part.Sweep.Columns()
+	own, err := r.part.Sweep.Layout()
 	tx.fail(err)
-	all, err := s.Columns()
+	whole, err := s.Layout()
 	tx.fail(err)
-	r.table = rowTable{name: rowsTable(sweepID), columns: columnNames(own), allColumns: columnNames(all)}
+	r.table = rowTable{sweepID: sweepID, own: own, whole: whole, complete: len(stored.outputs) == len(given(s, stored.method, s.Outputs))}
 
 	r.firstRow = int64(slices.Index(s.Methods, stored.method)) * s.Grid.Size()
 	for axis, stride := range slices.Backward(s.Grid.Strides()) {
@@ -103,7 +103,7 @@ func (r *recorder) record(tx *transaction, batches []*sweep.Batch) {
 		put = r.table.merger(tx, r.outcomes)
 	}
 	forget, markDone := tx.prepare("DELETE FROM __done WHERE part = ? AND start >= ? AND start < ?"), tx.prepare("INSERT INTO __done VALUES (?, ?, ?)")
-	width := int64(len(r.table.columns))
+	width := int64(r.table.own.Width())
 	for _, batch := range batches {
 		span := batch.Span()
 		if span.First < 0 || span.Len() <= 0 || span.End > r.part.Sweep.Grid.Size() || int64(len(batch.Values)) != span.Len()*width {

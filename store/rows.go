@@ -1,11 +1,14 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"fmt"
 	"math"
+	"slices"
 
+	"github.com/ifsweep/ifsweep/internal/input"
 	"github.com/ifsweep/ifsweep/kernels"
 )
 
@@ -25,7 +28,8 @@ type RowVisitor interface {
 }
 
 // Visit streams the recorded rows of a sweep in grid order: by method, and then with the last axis fastest.
-func (r *Reader) Visit(ctx context.Context, name string, visitor RowVisitor) error {
+// If a curve is named, the rows and the Summary's columns are those of its table.
+func (r *Reader) Visit(ctx context.Context, name, curve string, visitor RowVisitor) error {
 	var visitorErr error
 	err := r.read(ctx, func(tx *transaction) error {
 		id, err := findSweep(tx, r.path, name)
@@ -33,28 +37,41 @@ func (r *Reader) Visit(ctx context.Context, name string, visitor RowVisitor) err
 		if err != nil || tx.err != nil {
 			return err
 		}
+		var parameters []string
+		for _, parameter := range summary.Parameters {
+			parameters = append(parameters, parameter.Name)
+		}
+		cursor, row := grid.Cursor(parameters, 0), new(Row)
+		var number, outcome, previous int64
+		query, destinations := "SELECT id, outcome%s FROM "+rowsTable(id)+" ORDER BY id", []any{&number, &outcome}
+		if curve != "" {
+			chosen, err := summary.curve(curve)
+			if err != nil {
+				return &input.Error{File: r.path, Err: err}
+			}
+			summary.Parameters, summary.Results = append(summary.Parameters, chosen.Abscissa), chosen.Results
+			query = "SELECT r.id, r.outcome, a.value%s FROM " + curveSource(id, chosen.Output, chosen.Abscissa.Name) + " ORDER BY r.id, a.position"
+		}
+		row.Parameters, row.Results = make([]float64, len(summary.Parameters)), make([]float64, len(summary.Results))
+		if curve != "" {
+			destinations = append(destinations, &row.Parameters[len(parameters)])
+		}
+		var columns []string
+		results := make([]sql.NullFloat64, len(summary.Results))
+		for i, column := range summary.Results {
+			columns, destinations = append(columns, quoteName(column.Name)), append(destinations, &results[i])
+		}
 		if visitorErr = visitor.Begin(summary); visitorErr != nil {
 			return nil
 		}
 
-		var parameters, columns []string
-		for _, parameter := range summary.Parameters {
-			parameters = append(parameters, parameter.Name)
-		}
-		var number, outcome, previous int64
-		results := make([]sql.NullFloat64, len(summary.Results))
-		destinations := []any{&number, &outcome}
-		for i, column := range summary.Results {
-			columns, destinations = append(columns, quoteName(column.Name)), append(destinations, &results[i])
-		}
-		cursor := grid.Cursor(parameters, 0)
-		row := &Row{Parameters: cursor.Point, Results: make([]float64, len(results))}
-		tx.each(fmt.Sprintf("SELECT id, outcome%s FROM %s ORDER BY id", columnList(columns, ""), rowsTable(id)), nil, destinations, func() {
+		tx.each(fmt.Sprintf(query, columnList(columns, "")), nil, destinations, func() {
 			if number == previous+1 {
 				cursor.Next()
-			} else {
+			} else if number != previous {
 				cursor.MoveTo(number % summary.Points)
 			}
+			copy(row.Parameters, cursor.Point)
 			previous, row.Method, row.Outcome = number, summary.Methods[number/summary.Points], outcomes[outcome].Outcome
 			for i, result := range results {
 				if row.Results[i] = result.Float64; !result.Valid {
@@ -68,8 +85,20 @@ func (r *Reader) Visit(ctx context.Context, name string, visitor RowVisitor) err
 		})
 		return nil
 	})
-	if visitorErr != nil {
-		return visitorErr
+	return cmp.Or(visitorErr, err)
+}
+
+func (s *Summary) curve(typed string) (Curve, error) {
+	if len(s.Curves) == 0 {
+		return Curve{}, fmt.Errorf("%s has no curve outputs", s.Name)
 	}
-	return err
+	var names []string
+	for _, curve := range s.Curves {
+		names = append(names, curve.Output)
+	}
+	name, err := input.Choose("curve", typed, names)
+	if err != nil {
+		return Curve{}, err
+	}
+	return s.Curves[slices.Index(names, name)], nil
 }

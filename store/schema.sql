@@ -1,4 +1,5 @@
--- Format 1. Each sweep also has a table __rows_<id> and a view with the sweep's name; see layout.go.
+-- Format 1. Each sweep also has a table __rows_<id> and a view with the sweep's name, and each of its curves a table
+-- __rows_<id>_<output> and a view <name>__<output>; see layout.go.
 
 CREATE TABLE __sweeps (
     id              INTEGER PRIMARY KEY AUTOINCREMENT,
@@ -32,10 +33,12 @@ CREATE TABLE __columns (
     position INTEGER NOT NULL,
     name     TEXT NOT NULL,
     unit     TEXT NOT NULL,
-    axis     INTEGER, -- the axis of a parameter; NULL for a result
+    axis     INTEGER,       -- the axis of a parameter, else NULL
+    curve    TEXT NOT NULL, -- empty, or the output whose abscissa (first) and results these are
     PRIMARY KEY (sweep, position)
 ) WITHOUT ROWID;
 
+-- The values of each parameter and abscissa.
 CREATE TABLE __axes (
     sweep     INTEGER NOT NULL REFERENCES __sweeps ON DELETE CASCADE,
     parameter TEXT NOT NULL,

@@ -15,6 +15,7 @@ type Summary struct {
 	Methods     []string
 	// Parameters and Results are the table's columns before and after the status.
 	Parameters, Results []Column
+	Curves              []Curve
 	Points              int64
 	// Remaining counts the evaluations still to do. The sweep is complete when it is 0.
 	Remaining int64
@@ -32,6 +33,13 @@ type Summary struct {
 type Column struct {
 	Name string
 	Unit kernels.Unit
+}
+
+// Curve describes the table of a curve output, which has its abscissa as one more parameter.
+type Curve struct {
+	Output   string
+	Abscissa Column
+	Results  []Column
 }
 
 // Rows returns the number of rows in the finished table.
@@ -82,14 +90,21 @@ func readSummary(tx *transaction, id int64) *Summary {
 
 	s.Methods = tx.texts("SELECT name FROM __methods WHERE sweep = ? ORDER BY position", id)
 	var column Column
-	var isResult bool
-	tx.each("SELECT name, unit, axis IS NULL FROM __columns WHERE sweep = ? ORDER BY position", sweep, []any{&column.Name, &column.Unit, &isResult}, func() {
-		if isResult {
-			s.Results = append(s.Results, column)
-		} else {
-			s.Parameters = append(s.Parameters, column)
-		}
-	})
+	var isParameter bool
+	var curve string
+	tx.each("SELECT name, unit, axis IS NOT NULL, curve FROM __columns WHERE sweep = ? ORDER BY position", sweep,
+		[]any{&column.Name, &column.Unit, &isParameter, &curve}, func() {
+			switch last := len(s.Curves) - 1; {
+			case isParameter:
+				s.Parameters = append(s.Parameters, column)
+			case curve == "":
+				s.Results = append(s.Results, column)
+			case last < 0 || s.Curves[last].Output != curve:
+				s.Curves = append(s.Curves, Curve{Output: curve, Abscissa: column})
+			default:
+				s.Curves[last].Results = append(s.Curves[last].Results, column)
+			}
+		})
 
 	s.Counts = slices.DeleteFunc(slices.Collect(maps.Values(readOutcomes(tx, id))), func(c Count) bool { return c.Rows == 0 })
 	slices.SortFunc(s.Counts, func(a, b Count) int {

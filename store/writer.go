@@ -8,7 +8,6 @@ import (
 	"context"
 	"database/sql"
 	"errors"
-	"fmt"
 	"os"
 	"path/filepath"
 	"sync"
@@ -150,8 +149,10 @@ func (w *Writer) Remove(ctx context.Context, name string) (parts []string, err e
 func (w *Writer) remove(tx *transaction, id int64) (parts []string) {
 	clear(w.recorders)
 	parts = partIDs(tx, id)
-	dropView(tx, id)
-	tx.exec(fmt.Sprintf("DROP TABLE %s; DELETE FROM __sweeps WHERE id = %d", rowsTable(id), id))
+	for _, table := range dropViews(tx, id) {
+		tx.exec("DROP TABLE " + table)
+	}
+	tx.exec("DELETE FROM __sweeps WHERE id = ?", id)
 	return parts
 }
 

@@ -35,6 +35,15 @@ func Extend(old, later *Sweep) (*Extension, error) {
 	if old.Simulated() && old.Simulation != later.Simulation {
 		return nil, fmt.Errorf("it was simulated with %s, not %s", old.DescribeSimulation(), later.DescribeSimulation())
 	}
+	layout, err := old.Layout()
+	if err != nil {
+		return nil, err
+	}
+	for _, curve := range layout.Curves {
+		if !slices.Equal(curve.At, later.At[curve.Abscissa.Name]) {
+			return nil, fmt.Errorf("it has %s at other values of %s", curve.Output, curve.Abscissa.Name)
+		}
+	}
 	e := &Extension{Old: old, New: later}
 	for _, axis := range old.Grid {
 		i := slices.IndexFunc(later.Grid, func(a Axis) bool { return slices.Equal(a.Parameters, axis.Parameters) })

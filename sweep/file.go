@@ -3,8 +3,9 @@ package sweep
 import (
 	"errors"
 	"fmt"
-	"math"
+	"maps"
 	"path/filepath"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -126,26 +127,39 @@ func (f *file) readNames(node input.Node, resolve func(*kernels.Model, string) (
 	return names, nil
 }
 
+// MaxWidth bounds the values of one point, curves included, which have to travel and be stored together.
+const MaxWidth = 4_000_000
+
 func (f *file) readAt() error {
-	fields, err := f.fields["at"].Fields("frequency", "v", "t")
-	if err != nil || len(fields) == 0 {
+	s, abscissae := f.sweep, map[string]kernels.Parameter{}
+	for _, abscissa := range s.Model.Abscissae() {
+		abscissae[abscissa.Name] = abscissa
+	}
+	names := slices.Sorted(maps.Keys(abscissae))
+	fields, err := f.fields["at"].Fields(names...)
+	if err != nil {
 		return err
 	}
-	f.sweep.At = map[string][]float64{}
-	for _, abscissa := range []kernels.Parameter{
-		{Name: "frequency", Unit: kernels.Hertz, Max: math.MaxFloat64},
-		{Name: "v", Unit: kernels.Millivolt, Min: -math.MaxFloat64, Max: math.MaxFloat64},
-		{Name: "t", Unit: f.sweep.Model.TimeUnit, Max: math.MaxFloat64},
-	} {
-		if node := fields[abscissa.Name]; node.Exists() {
-			axis, err := readAxis(node, &abscissa)
-			if err == nil {
-				f.sweep.At[abscissa.Name], err = axis.distinctValues()
-			}
+	for _, name := range names {
+		if node := fields[name]; node.Exists() {
+			axis, err := readAxis(node, new(abscissae[name]))
 			if err != nil {
 				return err
 			}
+			if s.At == nil {
+				s.At = map[string][]float64{}
+			}
+			if s.At[name], err = axis.distinctValues(); err != nil {
+				return err
+			}
 		}
+	}
+	layout, err := s.Layout()
+	if err != nil {
+		return f.fields["outputs"].Errorf(`%w; give them under "at:", as a list or a range`, err)
+	}
+	if layout.Width() > MaxWidth {
+		return f.fields["at"].Errorf("a point would have %d values, more than the limit of %d", layout.Width(), MaxWidth)
 	}
 	return nil
 }

@@ -36,20 +36,25 @@ func (f *file) readGrid() error {
 		return section.Errorf("the grid has %.4g points, more than the limit of %g; use fewer values, or several sweeps", size, float64(MaxPoints))
 	}
 
+	given := func(name string) bool {
+		_, isWritten := written[slices.Index(model.ParameterNames(), name)]
+		return isWritten || (list != nil && slices.Contains(list.Parameters, name))
+	}
 	for i, parameter := range model.Parameters {
+		if err := parameter.CheckGiven(given); err != nil {
+			return cmp.Or(written[i].node, section).Errorf("model %s %w", model.Name, err)
+		}
 		values := []float64{parameter.Default}
-		switch axis, given := written[i]; {
-		case given:
+		switch axis, isWritten := written[i]; {
+		case isWritten:
 			if values, err = axis.distinctValues(); err != nil {
 				return err
 			}
-		case list != nil && slices.Contains(list.Parameters, parameter.Name):
+		case given(parameter.Name):
 			if list.Parameters[0] == parameter.Name {
 				f.sweep.Grid = append(f.sweep.Grid, *list)
 			}
 			continue
-		case parameter.Required:
-			return section.Errorf("model %s needs a value for %s (%s)", model.Name, parameter.Name, parameter.Meaning)
 		}
 		f.sweep.Grid = append(f.sweep.Grid, Axis{[]string{parameter.Name}, [][]float64{values}})
 	}

@@ -19,7 +19,7 @@ type Batch struct {
 	First int64
 	// Outcomes are run-length encoded, since neighbours mostly share one.
 	Outcomes []Run
-	// Values holds a row for each point, with the columns of the part's Sweep. NaN is a missing value.
+	// Values holds a row for each point, in the layout of the part's Sweep. NaN is a missing value.
 	Values []float64
 }
 

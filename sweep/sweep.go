@@ -36,9 +36,9 @@ func (s *Sweep) Rows() int64 {
 	return int64(len(s.Methods)) * s.Grid.Size()
 }
 
-// Columns returns the columns of results, which follow the parameters and the status in a table.
-func (s *Sweep) Columns() ([]kernels.Column, error) {
-	return s.Model.Columns(s.Methods, s.Outputs)
+// Layout says where each result stands in a row of values.
+func (s *Sweep) Layout() (*kernels.Layout, error) {
+	return s.Model.Layout(s.Methods, s.Outputs, s.At)
 }
 
 // Simulated reports whether any method is a simulation.

@@ -1,7 +1,9 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -28,6 +30,7 @@ func evalCommand() *cli.Command {
 		},
 		CustomHelpTemplate: examples(
 			"coordinator eval lif mu=15 sigma=4 --outputs rate,cv",
+			"coordinator eval eif mu=12 sigma=4 frequency=10 --outputs response_mu",
 			"coordinator eval lif mu=15 sigma=4 tau_s=2ms --method monte-carlo --precision 0.1% --json"),
 		Action: eval,
 	}
@@ -41,7 +44,11 @@ func eval(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	point, err := readPoint(model, c.Args().Tail())
+	values, abscissae, err := readAssignments(model, c.Args().Tail())
+	if err != nil {
+		return input.Blame(err)
+	}
+	point, err := model.Point(values)
 	if err != nil {
 		return input.Blame(err)
 	}
@@ -57,56 +64,64 @@ func eval(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	columns, err := model.Columns([]string{method}, outputs)
+	maps.Copy(values, abscissae)
+	result, err := model.Eval(c.Context, method, values, settings, outputs...)
 	if err != nil {
-		return err
-	}
-	evaluator, err := model.Evaluator(method, columns, settings)
-	if err != nil {
-		return input.Blame(err)
-	}
-	row := make([]float64, len(columns))
-	outcome, err := evaluator.Evaluate(c.Context, point, row)
-	if err != nil {
-		return err
+		return cmp.Or(c.Err(), input.Blame(err))
 	}
 
 	if chosen, _ := model.Method(method); slices.ContainsFunc(outputs, func(output string) bool { return !chosen.Gives(output) }) {
 		fmt.Fprintf(c.App.ErrWriter, "Method %s gives only %s.\n", method, strings.Join(chosen.Outputs, ", "))
 	}
-	answer := record{{name: "method", value: method}, {name: "status", value: outcome.Status.String()}}
-	if outcome.Reason != "" {
-		answer = append(answer, field{name: "reason", value: outcome.Reason})
+	answer := record{{name: "method", value: method}, {name: "status", value: result.Status.String()}}
+	if result.Reason != "" {
+		answer = append(answer, field{name: "reason", value: result.Reason})
 	}
 	for i, parameter := range model.Parameters {
-		answer = append(answer, numberField(parameter.Name, point[i], parameter.Unit))
+		answer = append(answer, field{parameter.Name, point[i], parameter.Unit})
 	}
-	for i, column := range columns {
-		answer = append(answer, numberField(column.Name, row[i], column.Unit))
+	for _, abscissa := range model.Abscissae() {
+		if value, given := abscissae[abscissa.Name]; given {
+			answer = append(answer, field{abscissa.Name, value, abscissa.Unit})
+		}
+	}
+	for _, column := range result.Columns {
+		if value, given := result.Values[column.Name]; given {
+			answer = append(answer, field{column.Name, value, column.Unit})
+		} else {
+			answer = append(answer, field{name: column.Name})
+		}
 	}
 	return answer.print(c)
 }
 
-func readPoint(model *kernels.Model, arguments []string) (kernels.Point, error) {
-	values := map[string]float64{}
+// readAssignments reads name=value arguments, which give parameters or the abscissae of curves.
+func readAssignments(model *kernels.Model, arguments []string) (parameters, abscissae map[string]float64, err error) {
+	// To the reader of names, abscissae are more parameters.
+	widened := *model
+	widened.Parameters = slices.Concat(model.Parameters, model.Abscissae())
+	parameters, abscissae = map[string]float64{}, map[string]float64{}
 	for _, argument := range arguments {
 		name, text, found := strings.Cut(input.Plain(argument), "=")
 		if !found {
-			return nil, fmt.Errorf("%s is not of the form name=value, such as mu=15 or tau_s=2ms", input.Quote(argument))
+			return nil, nil, fmt.Errorf("%s is not of the form name=value, such as mu=15 or tau_s=2ms", input.Quote(argument))
 		}
-		i, err := input.Parameter(model, name)
+		i, err := input.Parameter(&widened, name)
 		if err != nil {
-			return nil, err
+			return nil, nil, err
 		}
-		parameter := &model.Parameters[i]
+		parameter, values := &widened.Parameters[i], parameters
+		if i >= len(model.Parameters) {
+			values = abscissae
+		}
 		if _, repeated := values[parameter.Name]; repeated {
-			return nil, fmt.Errorf("parameter %q is repeated", parameter.Name)
+			return nil, nil, fmt.Errorf("parameter %q is repeated", parameter.Name)
 		}
 		if values[parameter.Name], err = input.Value(text, parameter); err != nil {
-			return nil, fmt.Errorf("%s: %w", parameter.Name, err)
+			return nil, nil, fmt.Errorf("%s: %w", parameter.Name, err)
 		}
 	}
-	return model.Point(values)
+	return parameters, abscissae, nil
 }
 
 func readSimulation(c *cli.Context, model *kernels.Model) (s kernels.Simulation, err error) {

@@ -23,9 +23,10 @@ func exportCommand() *cli.Command {
 			databaseFlag(),
 			&cli.StringFlag{Name: "format", Usage: "`FORMAT`: " + strings.Join(export.Formats, " or "), DefaultText: "by the file's ending, else csv"},
 			&cli.StringFlag{Name: "output", Aliases: []string{"o"}, Usage: "write to `FILE`", DefaultText: "standard output"},
+			&cli.StringFlag{Name: "curve", Usage: "write the table of this curve `OUTPUT`, with a row for each abscissa"},
 			switchFlag("json", "the same as --format jsonl"),
 		},
-		CustomHelpTemplate: examples("coordinator export refractory -o refractory.csv", "coordinator export refractory --format jsonl"),
+		CustomHelpTemplate: examples("coordinator export refractory -o refractory.csv", "coordinator export response --curve response_mu --format jsonl"),
 		Action:             exportSweep,
 	}
 }
@@ -56,7 +57,7 @@ func exportSweep(c *cli.Context) error {
 
 	write := func(out io.Writer) error {
 		writer := export.New(out, format)
-		if err := reader.Visit(c.Context, c.Args().First(), writer); err != nil {
+		if err := reader.Visit(c.Context, c.Args().First(), c.String("curve"), writer); err != nil {
 			return err
 		}
 		if s := writer.Summary; s.Remaining > 0 {

@@ -3,7 +3,6 @@ package main
 import (
 	"encoding/json"
 	"fmt"
-	"math"
 	"strings"
 	"text/tabwriter"
 
@@ -19,13 +18,6 @@ type field struct {
 	name  string
 	value any // nil if it is missing
 	unit  kernels.Unit
-}
-
-func numberField(name string, value float64, unit kernels.Unit) field {
-	if math.IsNaN(value) {
-		return field{name: name}
-	}
-	return field{name, value, unit}
 }
 
 func (r record) MarshalJSON() ([]byte, error) {

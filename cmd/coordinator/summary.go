@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"text/tabwriter"
 	"time"
@@ -107,12 +108,16 @@ func summaryData(s *store.Summary, live *coordinator.Live) map[string]any {
 			reasons = append(reasons, map[string]any{"status": count.Status.String(), "reason": count.Reason, "rows": count.Rows})
 		}
 	}
-	for _, column := range append(s.Parameters, s.Results...) {
+	columns, curves := slices.Concat(s.Parameters, s.Results), []string{}
+	for _, curve := range s.Curves {
+		columns, curves = append(append(columns, curve.Abscissa), curve.Results...), append(curves, curve.Output)
+	}
+	for _, column := range columns {
 		units[column.Name] = column.Unit
 	}
 	data := map[string]any{
 		"name": s.Name, "model": s.Model, "methods": s.Methods, "state": stateOf(s, live), "points": s.Points, "rows": s.Rows(),
-		"recorded": recorded, "remaining": s.Remaining, "statuses": counts, "reasons": reasons, "units": units,
+		"recorded": recorded, "remaining": s.Remaining, "statuses": counts, "reasons": reasons, "units": units, "curves": curves,
 		"seed": s.Seed, "kernel_version": s.KernelVersion, "product_version": s.ProductVersion, "created": s.Created,
 	}
 	if data["state"] == "running" {
@@ -163,5 +168,8 @@ func printOutcomeText(c *cli.Context, s *store.Summary, change store.Change, ela
 	query := fmt.Sprintf(`SELECT * FROM "%s" LIMIT 10`, strings.ReplaceAll(s.Name, `"`, `""`))
 	_, err := fmt.Fprintf(out, "Next:\n  coordinator export %s%s -o %s\n  sqlite3 -header -column %s %s\n",
 		name, option, terminal.ShellWord(strings.ReplaceAll(s.Name, "/", "_")+".csv"), terminal.ShellWord(database), terminal.ShellWord(query))
+	for _, curve := range s.Curves {
+		fmt.Fprintf(out, "  coordinator export %s%s --curve %s\n", name, option, curve.Output)
+	}
 	return err
 }

@@ -28,7 +28,7 @@ const (
 
 // EstimateCost times each method at random points of the grid. Remaining holds the points of each that are left.
 func EstimateCost(ctx context.Context, s *sweep.Sweep, remaining map[string]int64, cores int) (Estimate, error) {
-	columns, err := s.Columns()
+	layout, err := s.Layout()
 	if err != nil {
 		return Estimate{}, err
 	}
@@ -38,22 +38,26 @@ func EstimateCost(ctx context.Context, s *sweep.Sweep, remaining map[string]int6
 		e.Bytes += axisValueBytes * int64(axis.Len()*len(axis.Parameters))
 	}
 	// A row has a pointer, a length, its number in 7-bit groups, and a type for each column.
-	overhead := 6 + math.Ceil(math.Log2(float64(s.Rows()+1))/7) + float64(len(columns))
+	overhead := 6 + math.Ceil(math.Log2(float64(s.Rows()+1))/7) + float64(layout.Width())
+	for _, curve := range layout.Curves {
+		const curveRowBytes = 11
+		overhead += float64(curveRowBytes * len(curve.At))
+	}
 	for _, method := range s.Methods {
-		seconds, values, err := sampleMethod(ctx, s, method, columns)
+		seconds, values, err := sampleMethod(ctx, s, method, layout)
 		if err != nil {
 			return Estimate{}, err
 		}
 		left := float64(remaining[method])
 		e.CoreSeconds += left * seconds
-		e.Seconds += left * max(seconds/max(1, min(float64(cores), left)), secondsPerRow+secondsPerValue*float64(len(columns)))
+		e.Seconds += left * max(seconds/max(1, min(float64(cores), left)), secondsPerRow+secondsPerValue*float64(layout.Width()))
 		e.Bytes += int64(float64(s.Grid.Size()) * (overhead + 8*values))
 	}
 	return e, nil
 }
 
 // sampleMethod returns the mean time of a point, and the mean number of its values that take room.
-func sampleMethod(ctx context.Context, s *sweep.Sweep, name string, columns []kernels.Column) (seconds, values float64, err error) {
+func sampleMethod(ctx context.Context, s *sweep.Sweep, name string, layout *kernels.Layout) (seconds, values float64, err error) {
 	method, err := s.Model.Method(name)
 	if err != nil {
 		return 0, 0, err
@@ -62,13 +66,13 @@ func sampleMethod(ctx context.Context, s *sweep.Sweep, name string, columns []ke
 	if method.Simulated {
 		settings, scale = shortened(settings, s.Model)
 	}
-	evaluator, err := s.Model.Evaluator(name, columns, settings)
+	evaluator, err := s.Model.Evaluator(name, layout, settings)
 	if err != nil {
 		return 0, 0, err
 	}
 	limited, cancel := context.WithTimeout(ctx, 20*samplingTime)
 	defer cancel()
-	random, cursor, row := rand.New(rand.NewPCG(1, 1)), s.Cursor(0), make([]float64, len(columns))
+	random, cursor, row := rand.New(rand.NewPCG(1, 1)), s.Cursor(0), make([]float64, layout.Width())
 	start, samples := time.Now(), 0.0
 	for ; samples < min(mostSamples, 4*float64(s.Grid.Size())) && time.Since(start) < samplingTime; samples++ {
 		cursor.MoveTo(random.Int64N(s.Grid.Size()))

@@ -167,11 +167,7 @@ func (r *pointReader) countParameters(headings []string) (count int) {
 }
 
 func (r *pointReader) readHeadings(headings []string) error {
-	exported := []string{"method", "status"}
-	everything, _ := r.model.Columns(r.model.MethodNames(), r.model.OutputNames())
-	for _, column := range everything {
-		exported = append(exported, column.Name)
-	}
+	exported := append(r.model.ColumnNames(), "method", "status")
 	r.fields = len(headings)
 	for field, heading := range headings {
 		name, unit := splitHeading(heading)

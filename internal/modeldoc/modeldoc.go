@@ -28,9 +28,16 @@ func tables(m *kernels.Model) []table {
 	}
 	outputs := table{{"output", "unit", "methods", "meaning"}}
 	for _, output := range m.Outputs {
-		outputs = append(outputs, []string{output.Name, string(output.Unit), givenBy(m, output.Name), output.Meaning})
+		outputs = append(outputs, []string{signature(output), string(output.Unit), givenBy(m, output.Name), output.Meaning})
 	}
 	return []table{parameters, methods, outputs}
+}
+
+func signature(output kernels.Output) string {
+	if output.Abscissa == nil {
+		return output.Name
+	}
+	return fmt.Sprintf("%s(%s)", output.Name, output.Abscissa.Name)
 }
 
 func givenBy(m *kernels.Model, output string) string {
@@ -111,7 +118,11 @@ func Data(m *kernels.Model) map[string]any {
 		})
 	}
 	for _, output := range m.Outputs {
-		outputs = append(outputs, map[string]any{"name": output.Name, "unit": output.Unit, "meaning": output.Meaning})
+		entry := map[string]any{"name": output.Name, "unit": output.Unit, "meaning": output.Meaning, "complex": output.Complex, "abscissa": nil}
+		if output.Abscissa != nil {
+			entry["abscissa"] = output.Abscissa.Name
+		}
+		outputs = append(outputs, entry)
 	}
 	return map[string]any{
 		"name": m.Name, "summary": m.Summary, "kernel_version": m.Version, "parameters": parameters, "methods": methods, "outputs": outputs,

@@ -20,8 +20,16 @@ type Row struct {
 	Value, Tolerance float64
 }
 
-// Load returns the rows of the named file.
-func Load(t testing.TB, name string) []Row {
+// Load returns the rows of the named files.
+func Load(t testing.TB, names ...string) (rows []Row) {
+	t.Helper()
+	for _, name := range names {
+		rows = append(rows, load(t, name)...)
+	}
+	return rows
+}
+
+func load(t testing.TB, name string) []Row {
 	t.Helper()
 	_, here, _, _ := runtime.Caller(0)
 	text, err := os.ReadFile(filepath.Join(filepath.Dir(here), "..", "..", "testdata", "reference", name))

@@ -13,6 +13,9 @@ import (
 func Models() []*kernels.Model {
 	return []*kernels.Model{
 		gaussian.LIF(),
+		gaussian.PIF(),
+		gaussian.QIF(),
+		gaussian.EIF(),
 	}
 }
 

@@ -4,10 +4,13 @@ import (
 	"context"
 	"maps"
 	"math"
+	"slices"
+	"strings"
 	"testing"
 
 	"pgregory.net/rapid"
 
+	"github.com/ifsweep/ifsweep/internal/baseline"
 	"github.com/ifsweep/ifsweep/internal/reference"
 	_ "github.com/ifsweep/ifsweep/internal/seeded"
 	"github.com/ifsweep/ifsweep/kernels"
@@ -22,13 +25,28 @@ type fataler interface {
 	Fatal(...any)
 }
 
-func evalWith(t fataler, method string, parameters values, settings kernels.Simulation) kernels.Answer {
+var drifts = []*drift{leaky, perfect, quadratic, exponential}
+
+func (d *drift) eval(t fataler, method string, parameters values, settings kernels.Simulation, outputs ...string) kernels.Answer {
 	t.Helper()
-	answer, err := LIF().Eval(context.Background(), method, parameters, settings)
+	answer, err := d.model().Eval(context.Background(), method, parameters, settings, outputs...)
 	if err != nil {
 		t.Fatal(err)
 	}
 	return answer
+}
+
+// evalWith gives the leaky neuron's cheap outputs.
+func evalWith(t fataler, method string, parameters values, settings kernels.Simulation) kernels.Answer {
+	t.Helper()
+	if method == "monte-carlo" {
+		return leaky.eval(t, method, parameters, settings, "rate", "cv")
+	}
+	return leaky.eval(t, method, parameters, settings, "rate", "cv", "gain_mu", "gain_sigma")
+}
+
+func driftOf(model string) *drift {
+	return drifts[slices.IndexFunc(drifts, func(d *drift) bool { return d.name == model })]
 }
 
 func eval(t fataler, method string, parameters values) kernels.Answer {
@@ -47,10 +65,10 @@ func near(got, want, relative float64) bool {
 }
 
 func TestReferenceValues(t *testing.T) {
-	for _, row := range append(reference.Load(t, "lif.csv"), reference.Load(t, "lif-extremes.csv")...) {
-		answer := eval(t, row.Method, row.Parameters)
+	for _, row := range reference.Load(t, "lif.csv", "lif-extremes.csv", "lif-exact.csv", "diffusion-response-and-drifts.csv") {
+		answer := driftOf(row.Model).eval(t, row.Method, row.Parameters, kernels.Simulation{}, strings.TrimSuffix(strings.TrimSuffix(row.Output, "_re"), "_im"))
 		got, given := answer.Values[row.Output]
-		if !given || answer.Status > kernels.BeyondValidity || math.Abs(got-row.Value) > row.Tolerance {
+		if !given || answer.Status > kernels.BeyondValidity || (row.Method == "exact" && answer.Status != kernels.OK) || math.Abs(got-row.Value) > row.Tolerance {
 			t.Errorf("%s %s: %s is %v (%s), want %v", row.Method, row.Arguments, row.Output, got, answer.Status, row.Value)
 		}
 	}
@@ -173,17 +191,9 @@ func TestStatuses(t *testing.T) {
 	}
 }
 
-func TestRemainingShare(t *testing.T) {
-	for x := 0.0; x < 45; x += 0.00371 {
-		if got, want := remainingShare(x), math.Exp(-x); math.Abs(got-want) > 1e-15 {
-			t.Fatalf("remainingShare(%v) = %v, want %v", x, got, want)
-		}
-	}
-}
-
 func TestAnalyticPointsDoNotAllocate(t *testing.T) {
-	evaluator, row := evaluatorFor(t, "first-order", "gain_mu", kernels.Simulation{})
-	point := kernels.Point{15, 5, 2, 2, 20, 20, 10, 0}
+	evaluator, row := leaky.evaluator(t, "first-order", kernels.Simulation{}, nil, "gain_mu")
+	point := pointOf(baseline.Paper)
 	if n := testing.AllocsPerRun(100, func() { _, _ = evaluator.Evaluate(context.Background(), point, row) }); n != 0 {
 		t.Errorf("%v allocations for a point", n)
 	}

@@ -2,17 +2,18 @@ package gaussian
 
 import "math"
 
-// A propagator is the exact law of one step of the free neuron, in units of sigma and tau_m:
+// A propagator is the exact law of one step of a free neuron with a straight drift and one input, in units of that
+// input's sigma and of tau_m:
 //
-//	dx = (y - x) dt        k dy = -y dt + sqrt(2) dW        k = tau_s / tau_m
+//	dx = (y - leak x) dt        k dy = -y dt + sqrt(2) dW        k = tau_s / tau_m
 //
 // It is built by doubling a tiny step. That only adds positive terms, so it neither cancels for short steps nor
 // needs a special case at k = 1. It also needs no math.Exp, whose last bit depends on the CPU; for the same
-// reason products are converted before they are added, which stops the compiler from fusing them.
+// reason, throughout the simulation, products are converted before they are added, so that no compiler fuses them.
 type propagator struct {
 	step float64
-	// On average x gains drive*y - leak*x, and y loses decay*y.
-	leak, drive, decay float64
+	// On average x gains drive*y - lost*x, and gain times any constant drift; y loses decay*y.
+	lost, gain, drive, decay float64
 	// The covariance of the noise.
 	xx, xy, yy float64
 }
@@ -20,17 +21,25 @@ type propagator struct {
 // tinyStep, in units of the fastest time constant, is where leading orders are right to single precision.
 const tinyStep = 0x1p-26
 
-// propagate returns the propagator of a step. A k of 0 is white noise, which has no y.
-func propagate(k, step float64) propagator {
-	fastest, h, doublings := fastestTime(k), step, 0
-	for ; h > tinyStep*fastest; doublings++ {
-		h /= 2
+// halve returns the tiny step that gives this one when it is doubled so many times.
+func halve(step, fastest float64) (tiny float64, doublings int) {
+	for ; step > tinyStep*fastest; doublings++ {
+		step /= 2
 	}
-	decayed := func(t float64) float64 { return t - float64(t*t/2) }
-	p := propagator{step: h, leak: decayed(h), xx: 2 * h}
+	return step, doublings
+}
+
+// propagate returns the propagator of a step. A k of 0 is white noise, which has no y.
+func propagate(leak, k, step float64) propagator {
+	fastest := 1.0
+	if k > 0 {
+		fastest = min(k, 1)
+	}
+	h, doublings := halve(step, fastest)
+	p := propagator{step: h, lost: leak * h, gain: h, xx: 2 * h}
 	if k > 0 {
 		t := h / k
-		p.drive, p.decay = h, decayed(t)
+		p.drive, p.decay = h, t
 		p.xx, p.xy, p.yy = 2*t*t*h/3, t*t, 2*t/k
 	}
 	for range doublings {
@@ -39,20 +48,14 @@ func propagate(k, step float64) propagator {
 	return p
 }
 
-func fastestTime(k float64) float64 {
-	if k == 0 {
-		return 1
-	}
-	return min(k, 1)
-}
-
 func (p propagator) doubled() propagator {
-	keptX, keptY := 1-p.leak, 1-p.decay
+	keptX, keptY := 1-p.lost, 1-p.decay
 	// The first half's noise, carried through the second half.
 	xWithX, xWithY := float64(keptX*p.xx)+float64(p.drive*p.xy), float64(keptX*p.xy)+float64(p.drive*p.yy)
 	return propagator{
 		step:  2 * p.step,
-		leak:  p.leak * (1 + keptX),
+		lost:  p.lost * (1 + keptX),
+		gain:  p.gain * (1 + keptX),
 		drive: p.drive * (keptX + keptY),
 		decay: p.decay * (1 + keptY),
 		xx:    p.xx + float64(keptX*xWithX) + float64(p.drive*xWithY),
@@ -61,9 +64,32 @@ func (p propagator) doubled() propagator {
 	}
 }
 
-// noise factors the covariance: x gets voltage*a, and y gets shared*a + own*b, for standard normal a and b.
-func (p propagator) noise() (voltage, shared, own float64) {
-	voltage = math.Sqrt(p.xx)
-	shared = p.xy / voltage
-	return voltage, shared, math.Sqrt(max(0, p.yy-float64(shared*shared)))
+// noise factors the covariance: y gets current*a, and x gets shared*a and an independent part of variance own.
+func (p propagator) noise() (current, shared, own float64) {
+	if p.yy == 0 {
+		return 0, 0, p.xx
+	}
+	current = math.Sqrt(p.yy)
+	shared = p.xy / current
+	return current, shared, max(0, p.xx-float64(shared*shared))
+}
+
+// A phasor is a complex number whose products are never fused.
+type phasor struct{ re, im float64 }
+
+func (a phasor) times(b phasor) phasor {
+	return phasor{float64(a.re*b.re) - float64(a.im*b.im), float64(a.re*b.im) + float64(a.im*b.re)}
+}
+
+// oscillate returns exp(i omega step) - 1, and the mean of exp(i omega t) over the step as seen by something that
+// forgets at the given rate.
+func oscillate(omega, forgetting, step float64) (turn, mean phasor) {
+	h, doublings := halve(step, 1/max(1, omega, forgetting))
+	angle, lost := omega*h, forgetting*h
+	turn, mean = phasor{-angle * angle / 2, angle}, phasor{1, angle / 2}
+	for range doublings {
+		mean = mean.times(phasor{(2 - lost + turn.re) / (2 - lost), turn.im / (2 - lost)})
+		turn, lost = turn.times(phasor{2 + turn.re, turn.im}), float64(lost*(2-lost))
+	}
+	return turn, mean
 }

@@ -10,98 +10,138 @@ import (
 	"github.com/ifsweep/ifsweep/kernels/internal/spiketrain"
 )
 
-func monteCarlo() kernels.Method {
+func (d *drift) monteCarlo() kernels.Method {
 	return kernels.Method{
-		Name:      "monte-carlo",
-		Meaning:   "simulation with the exact propagator and adaptive steps",
-		Validity:  "the wanted precision is reached",
-		Outputs:   []string{"rate", "cv"},
-		Simulated: true,
-		Compute:   simulate,
+		Name: "monte-carlo", Meaning: "simulation with adaptive steps", Validity: "the rate reaches the wanted precision", Simulated: true,
+		Outputs: outputNames(rateOutput, cvOutput, meanVOutput, gainMuOutput, gainSigmaOutput, resetCurrentOutput, densityOutput, responseMuOutput, responseSigmaOutput),
+		Compute: func(ctx context.Context, request *kernels.Request, result *kernels.Result) error {
+			s := &simulation{request: request, result: result}
+			s.read(d, request.Point)
+			return s.run(ctx)
+		},
 	}
 }
 
 const (
-	// resolution is what single-precision rounding may do to an interval. No standard error is smaller.
-	resolution = 1e-6
-	// Noise below this share of the distance between mu and the threshold cannot move a spike measurably.
+	// resolution is what single precision and the shortest step may do to an interval. No standard error is smaller.
+	resolution = 3e-6
+	// Noise below this share of the least drift cannot move a spike measurably.
 	negligibleNoise = 1e-9
-	// A synapse faster than this share of tau_m changes the rate by about the resolution.
-	negligibleFilter = 1e-13
-	// The gap between reset and threshold, in units of sigma, has to fit single precision when squared.
-	narrowestGap, widestGap = 1e-9, 1e15
-	// relaxationTimes of the slowest time constant leave 5e-5 of the starting state.
-	relaxationTimes = 10
+	// Lengths, in units of sigma, have to fit single precision when they are squared.
+	shortestLength, longestLength = 1e-9, 1e15
 )
 
-func simulate(ctx context.Context, request *kernels.Request, result *kernels.Result) error {
-	path, err := lanes.Chosen()
-	if err != nil {
-		return err
-	}
-	var n neuron
-	n.read(request.Point)
-	if n.sigma <= negligibleNoise*math.Abs(n.threshold) {
-		n.simulateWithoutNoise(result)
-		return nil
-	}
-	r := reduced{threshold: n.threshold / n.sigma, gap: n.gap / n.sigma, k: n.tauS / n.tauM, refractory: n.tauR / n.tauM}
-	if r.gap < narrowestGap || r.gap > widestGap {
-		result.Outcome = kernels.Outcome{Status: kernels.NotApplicable, Reason: "sigma and v_th - v_reset are too many decades apart to simulate"}
-		return nil
-	}
-	if r.k < negligibleFilter {
-		r.k = 0
-	}
-	settings := request.Simulation
-	estimate, err := spiketrain.Measure(ctx, newTrains(r, path, request.Random()), spiketrain.Goal{
-		Relaxation: relaxationTimes * max(1, r.k),
-		Precision:  settings.Precision,
-		Duration:   cmp.Or(settings.Duration, settings.MaxDuration) / n.tauM,
-	})
-	if err != nil {
-		return err
-	}
-	report(estimate, msPerSecond/n.tauM, settings.Precision, result)
-	return nil
+// A simulation measures one point. The rate comes first, from a stream of its own, so no other output changes it.
+type simulation struct {
+	neuron
+	request *kernels.Request
+	result  *kernels.Result
+
+	path     lanes.Path
+	reduced  *reduced
+	estimate spiketrain.Estimate
 }
 
-func report(e spiketrain.Estimate, hertz, precision float64, result *kernels.Result) {
-	if !e.Converged || (precision > 0 && precision < resolution) {
-		result.Status = kernels.Unconverged
+func (s *simulation) run(ctx context.Context) (err error) {
+	if s.path, err = lanes.Chosen(); err != nil {
+		return err
 	}
-	if !e.Relaxed {
-		result.Reason = "the neuron fires too often within its slowest time constant to reach a stationary state"
+	if s.sinks() {
+		s.result.SetMeasured(rateOutput, 0, 0)
+		return nil
 	}
-	if e.Spikes == 0 {
-		result.Set(rateOutput, 0)
-		result.SetRateUpper(hertz * e.RateUpper())
-		return
+	if s.sigma() <= negligibleNoise*math.Abs(s.leastSpeed()) {
+		return s.followWithoutNoise(ctx)
 	}
-	result.SetMeasured(rateOutput, hertz*e.Rate, hertz*max(e.RateError, resolution*e.Rate))
-	if !math.IsNaN(e.CV) {
-		result.SetMeasured(cvOutput, e.CV, max(e.CVError, resolution))
+	settings := s.request.Simulation
+	s.reduced = s.reduce(settings.Precision)
+	if r := s.reduced; !(r.top-r.reset >= shortestLength && r.top-r.reset <= longestLength) || (r.bend != nil && r.sharpness > longestLength/steepestSimulated) {
+		s.result.Lower(kernels.NotApplicable, "sigma and the neuron's other voltages are too many decades apart to simulate")
+		return nil
 	}
-}
 
-// simulateWithoutNoise follows the one trajectory that there is, halving the step whenever it would cross.
-func (n *neuron) simulateWithoutNoise(result *kernels.Result) {
-	if n.threshold >= 0 {
-		result.SetMeasured(rateOutput, 0, 0)
-		return
+	trains, goal := newTrains(s.reduced, s.path, s.request.Random("")), s.reduced.goal()
+	goal.Precision, goal.Duration = settings.Precision, s.mostDuration()
+	if s.estimate, err = spiketrain.Measure(ctx, trains, goal); err != nil {
+		return err
 	}
-	distance, elapsed := n.gap, 0.0
-	for step := 1.0; elapsed+step > elapsed; {
-		if rise := float64(propagate(0, step).leak * (distance - n.threshold)); rise < distance {
-			distance, elapsed = distance-rise, elapsed+step
-		} else {
-			step /= 2
+	s.reportRate()
+	if s.request.Wants(meanVOutput, resetCurrentOutput, densityOutput) {
+		if err := s.observe(ctx, trains); err != nil {
+			return err
 		}
 	}
-	rate, uncertainty := msPerSecond/(n.tauR+float64(n.tauM*elapsed)), 0.0
-	if n.sigma > 0 {
+	return s.measureResponses(ctx)
+}
+
+func (s *simulation) mostDuration() float64 {
+	return cmp.Or(s.request.Simulation.Duration, s.request.Simulation.MaxDuration) / s.tauM
+}
+
+// leastError is the relative error that the scheme itself may have.
+func (s *simulation) leastError() float64 {
+	if s.bend == nil {
+		return resolution
+	}
+	return max(curvedBias*s.reduced.tolerance*s.reduced.tolerance, 10*resolution)
+}
+
+func (s *simulation) reportRate() {
+	e, precision := s.estimate, s.request.Simulation.Precision
+	if !e.Relaxed {
+		s.result.Lower(kernels.Unconverged, "the neuron fires too often within its slowest time scale to reach a stationary state")
+	}
+	if !e.Converged || (precision > 0 && precision < s.leastError()) {
+		s.result.Lower(kernels.Unconverged, "")
+	}
+	if e.Spikes == 0 {
+		s.result.Set(rateOutput, 0)
+		s.result.SetRateUpper(s.hertz() * e.RateUpper())
+		return
+	}
+	s.result.SetMeasured(rateOutput, s.hertz()*e.Rate, s.hertz()*max(e.RateError, s.leastError()*e.Rate))
+	if !math.IsNaN(e.CV) {
+		s.result.SetMeasured(cvOutput, e.CV, max(e.CVError, s.leastError()))
+	}
+}
+
+// followWithoutNoise integrates the one trajectory that there is, halving the step whenever it would cross.
+func (s *simulation) followWithoutNoise(ctx context.Context) error {
+	if s.leastSpeed() <= 0 {
+		s.result.SetMeasured(rateOutput, 0, 0)
+		return nil
+	}
+	// Runge and Kutta's method errs by the fourth power of this share of the drift's time scale.
+	const fineness = 1e-3
+	v, end := s.reset, s.problem(0, moves{}).Threshold
+	elapsed, area, longest := 0.0, 0.0, math.Inf(1)
+	for ctx.Err() == nil {
+		k1, rate := s.speed(v), s.leak
+		if s.bend != nil {
+			_, slope, curvature := s.bend(v / s.sharpness)
+			rate += math.Abs(slope) + math.Sqrt(curvature*k1/s.sharpness)
+		}
+		h := min(longest, fineness/rate, (end-s.reset)/k1)
+		if !(elapsed+h > elapsed) {
+			break
+		}
+		k2 := s.speed(v + float64(h/2*k1))
+		k3 := s.speed(v + float64(h/2*k2))
+		k4 := s.speed(v + float64(h*k3))
+		if next := v + float64(h/6*(k1+float64(2*(k2+k3))+k4)); next < end {
+			v, elapsed, area = next, elapsed+h, area+float64(h*(v+float64(h/6*(k1+k2+k3))))
+		} else {
+			longest = h / 2
+		}
+	}
+	rate, uncertainty := msPerSecond/(s.tauR+float64(s.tauM*elapsed)), 0.0
+	if s.sigma() > 0 {
 		uncertainty = resolution
 	}
-	result.SetMeasured(rateOutput, rate, uncertainty*rate)
-	result.SetMeasured(cvOutput, 0, uncertainty)
+	s.result.SetMeasured(rateOutput, rate, uncertainty*rate)
+	s.result.SetMeasured(cvOutput, 0, uncertainty)
+	if elapsed > 0 {
+		s.result.SetMeasured(meanVOutput, s.origin+area/elapsed, uncertainty*s.gap)
+	}
+	return ctx.Err()
 }

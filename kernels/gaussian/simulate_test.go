@@ -31,9 +31,9 @@ func TestPropagatorAgainstItsIntegrals(t *testing.T) {
 			covariance := func(f, g func(float64) float64) float64 {
 				return 2 / (k * k) * quad.Fixed(func(t float64) float64 { return f(t) * g(t) }, 0, h, 200, nil, 0)
 			}
-			p := propagate(k, h)
+			p := propagate(1, k, h)
 			for i, pair := range [][2]float64{
-				{p.leak, -math.Expm1(-h)}, {p.decay, -math.Expm1(-h / k)}, {p.drive, x(h)},
+				{p.lost, -math.Expm1(-h)}, {p.gain, -math.Expm1(-h)}, {p.decay, -math.Expm1(-h / k)}, {p.drive, x(h)},
 				{p.xx, covariance(x, x)}, {p.xy, covariance(x, y)}, {p.yy, covariance(y, y)},
 			} {
 				if !near(pair[0], pair[1], 5e-8) {
@@ -101,7 +101,7 @@ func TestShortRunsAreUnbiased(t *testing.T) {
 
 // Rare spikes take the other estimator, and are where a missed crossing would weigh most.
 func TestRareSpikes(t *testing.T) {
-	row := reference.Row{Parameters: values{"mu": 5, "sigma": 3.5}, Output: "rate"}
+	row := reference.Row{Model: "lif", Parameters: values{"mu": 5, "sigma": 3.5}, Output: "rate"}
 	row.Value = eval(t, "white", row.Parameters).Values["rate"] // 0.008 Hz
 	const seeds = 100
 	errors, _ := sample(t, row, kernels.Simulation{Duration: 5e4 * msPerSecond}, seeds)

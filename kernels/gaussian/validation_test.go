@@ -1,7 +1,6 @@
 package gaussian
 
 import (
-	"context"
 	"flag"
 	"math"
 	"testing"
@@ -17,7 +16,7 @@ var validate = flag.Int("validate", 0, "number of seeds for each point of TestVa
 // exactRates returns the reference rates from 2 to 200 Hz that involve no approximation and have noise.
 func exactRates(t *testing.T) []reference.Row {
 	var rows []reference.Row
-	for _, row := range append(reference.Load(t, "lif.csv"), reference.Load(t, "lif-exact.csv")...) {
+	for _, row := range reference.Load(t, "lif.csv", "lif-exact.csv", "diffusion-response-and-drifts.csv") {
 		exact := row.Method == "exact" || row.Method == "white"
 		if exact && row.Output == "rate" && row.Value >= 2 && row.Value <= 200 && row.Parameters["sigma"] > 0 {
 			rows = append(rows, row)
@@ -31,9 +30,9 @@ func sample(t *testing.T, row reference.Row, settings kernels.Simulation, n int)
 	t.Helper()
 	for seed := range n {
 		settings.Seed = uint64(seed + 1)
-		answer, err := LIF().Eval(context.Background(), "monte-carlo", row.Parameters, settings)
-		if err != nil || (answer.Status != kernels.OK && settings.Duration == 0) {
-			t.Fatalf("%s: status %v, error %v", row.Arguments, answer.Status, err)
+		answer := driftOf(row.Model).eval(t, "monte-carlo", row.Parameters, settings, row.Output)
+		if answer.Status != kernels.OK && settings.Duration == 0 {
+			t.Fatalf("%s: status %v", row.Arguments, answer.Status)
 		}
 		miss := answer.Values[row.Output] - row.Value
 		errors, scores = append(errors, miss/row.Value), append(scores, miss/answer.Values[row.Output+"_se"])

@@ -12,26 +12,26 @@ import (
 )
 
 // noiseOnly returns tables with which a step leaves one normal number in Distance and the other in Current.
-func noiseOnly() *LIFTables {
-	t := new(LIFTables)
-	Fill(&t.VoltageNoise, 1)
+func noiseOnly() *NeuronTables {
+	t := new(NeuronTables)
 	Fill(&t.OwnNoise, 1)
-	Fill(&t.Decay, 1)
+	Fill(&t.CurrentNoise[0], 1)
+	Fill(&t.Decay[0], 1)
 	return t
 }
 
 func TestNormalNumbers(t *testing.T) {
 	const steps, start = 1 << 15, 8
-	s, tables, available := new(LIFState), noiseOnly(), Available()
+	s, tables, available := new(NeuronState), noiseOnly(), Available()
 	s.Seed(rand.NewPCG(1, 2))
 	var first, second []float64
 	for range steps {
 		for i := range s.Distance {
 			s.Distance[i] = start
 		}
-		s.AdvanceFiltered(available[len(available)-1], tables, 1)
+		s.Advance(available[len(available)-1], Needs{Filtered: true}, tables, 1)
 		for i := range Count {
-			first, second = append(first, float64(start-s.Distance[i])), append(second, float64(s.Current[i]))
+			first, second = append(first, float64(start-s.Distance[i])), append(second, float64(s.Current[0][i]))
 		}
 	}
 	n := float64(len(first))
@@ -59,17 +59,17 @@ func TestNormalNumbers(t *testing.T) {
 }
 
 func TestSearchFindsTheFirstRungWithRoom(t *testing.T) {
-	tables := new(LIFTables)
+	tables := new(NeuronTables)
 	for rung := range RefractoryRung {
 		tables.Step[rung] = float32(100 + rung)
-		tables.SetClearance(rung, float32(RefractoryRung-1-rung), 0)
+		tables.SetRoom(rung, Room{Clearance: float32(RefractoryRung - 1 - rung)})
 	}
 	for _, path := range Available() {
-		s := new(LIFState)
+		s := new(NeuronState)
 		for i := range s.Distance {
 			s.Distance[i] = float32(i%RefractoryRung) + 0.5
 		}
-		s.AdvanceFiltered(path, tables, 1)
+		s.Advance(path, Needs{Filtered: true}, tables, 1)
 		for i, step := range s.Age {
 			if want := float32(100 + RefractoryRung - 1 - i%RefractoryRung); step != want {
 				t.Fatalf("%s: lane %d took step %v, want %v", path, i, step, want)

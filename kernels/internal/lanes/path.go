@@ -27,7 +27,7 @@ func (p Path) String() string { return pathNames[p] }
 func Available() []Path {
 	paths := []Path{Portable}
 	for path, supported := range [pathCount]bool{AVX2: cpu.X86.HasAVX2, AVX512: cpu.X86.HasAVX512F} {
-		if supported && whiteLIF[path] != nil {
+		if supported && white[path] != nil {
 			paths = append(paths, Path(path))
 		}
 	}

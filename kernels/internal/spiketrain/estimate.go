@@ -8,6 +8,13 @@ type Estimate struct {
 	Rate, RateError float64
 	// CV and CVError are NaN if there were too few whole intervals for a fair sample.
 	CV, CVError float64
+	// Modulation is the complex amplitude of the rate at a probe's frequency, and ModulationError the standard
+	// errors of its two parts.
+	Modulation, ModulationError complex128
+	// Imbalance is the mean over time of the probe's cosine.
+	Imbalance float64
+	// Steps were measured in each train, after WarmUpSteps had relaxed it.
+	Steps, WarmUpSteps int
 	// Relaxed is false if the trains could not be run long enough to forget their start.
 	Relaxed bool
 	// Converged is whether the goal was met, with enough spikes to trust the errors.
@@ -39,6 +46,17 @@ func (w *window) estimate(fairIntervals bool) Estimate {
 		}
 	}
 	const leastForScatter = 3
+	// Taking out the mean rate removes what leaks in from windows that are no whole number of periods.
+	amplitude := func(part func(complex128) float64) (value, standardError float64) {
+		return w.jackknife(func(t Tally) float64 {
+			return 2 * (part(t.SpikeWave) - float64(t.Spikes/t.Time*part(t.TimeWave))) / t.Time
+		})
+	}
+	re, reError := amplitude(func(z complex128) float64 { return real(z) })
+	im, imError := amplitude(func(z complex128) float64 { return imag(z) })
+	e.Modulation, e.ModulationError = complex(re, im), complex(reError, imError)
+	e.Imbalance = real(total.TimeWave) / total.Time
+
 	if !fairIntervals || firing < leastForScatter {
 		e.Rate, e.RateError = w.rate(func(t Tally) float64 { return t.Time })
 		return e
@@ -51,20 +69,31 @@ func (w *window) estimate(fairIntervals bool) Estimate {
 	return e
 }
 
-// rate is Beale's ratio estimator, which removes the bias of order 1/spikes that a plain ratio has.
 func (w *window) rate(timeOf func(Tally) float64) (rate, standardError float64) {
-	total, n := w.total(), float64(len(w.tallies))
-	time := timeOf(total)
-	var covariance, timeVariance, ratioVariance float64 // each relative to the totals
-	for _, t := range w.tallies {
-		spikeShare, timeShare := t.Spikes/total.Spikes-1/n, timeOf(t)/time-1/n
-		covariance += float64(spikeShare * timeShare)
-		timeVariance += float64(timeShare * timeShare)
-		ratioVariance += float64((spikeShare - timeShare) * (spikeShare - timeShare))
+	spikes, times := make([]float64, len(w.tallies)), make([]float64, len(w.tallies))
+	for i, t := range w.tallies {
+		spikes[i], times[i] = t.Spikes, timeOf(t)
+	}
+	return Ratio(spikes, times)
+}
+
+// Ratio estimates the ratio of two means from independent pairs. It is Beale's estimator, which removes the bias
+// of order 1/n that a plain ratio has.
+func Ratio(numerators, denominators []float64) (ratio, standardError float64) {
+	var above, below float64
+	for i := range numerators {
+		above, below = above+numerators[i], below+denominators[i]
+	}
+	n, plain := float64(len(numerators)), above/below
+	var covariance, spread, variance float64
+	for i := range numerators {
+		share, residual := denominators[i]/below-1/n, (numerators[i]-float64(plain*denominators[i]))/below
+		covariance += float64(residual * share)
+		spread += float64(share * share)
+		variance += float64(residual * residual)
 	}
 	bessel := n / (n - 1)
-	rate = total.Spikes / time * (1 + float64(bessel*covariance)) / (1 + float64(bessel*timeVariance))
-	return rate, rate * math.Sqrt(bessel*ratioVariance)
+	return plain + bessel*covariance/(1+float64(bessel*spread)), math.Sqrt(bessel * variance)
 }
 
 // jackknife returns a statistic of all trains, and its standard error from leaving out each in turn.
@@ -73,7 +102,7 @@ func (w *window) jackknife(statistic func(Tally) float64) (value, standardError 
 	value = statistic(total)
 	var sum, squares float64
 	for _, t := range w.tallies {
-		change := statistic(Tally{total.Time - t.Time, total.Spikes - t.Spikes, total.Sum - t.Sum, total.Squares - t.Squares}) - value
+		change := statistic(total.without(t)) - value
 		sum += change
 		squares += float64(change * change)
 	}

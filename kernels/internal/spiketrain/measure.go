@@ -20,6 +20,18 @@ import (
 type Tally struct {
 	Time, Spikes float64
 	Sum, Squares float64 // of the deviations of the intervals that ended
+	// With a probe, SpikeWave is the sum of exp(-i phase) over the spikes, and TimeWave its integral over time.
+	SpikeWave, TimeWave complex128
+}
+
+// Add includes another tally.
+func (t *Tally) Add(other Tally) {
+	*t = Tally{t.Time + other.Time, t.Spikes + other.Spikes, t.Sum + other.Sum, t.Squares + other.Squares, t.SpikeWave + other.SpikeWave, t.TimeWave + other.TimeWave}
+}
+
+func (t Tally) without(other Tally) Tally {
+	t.Add(Tally{-other.Time, -other.Spikes, -other.Sum, -other.Squares, -other.SpikeWave, -other.TimeWave})
+	return t
 }
 
 // Trains is a set of independent copies of a neuron.
@@ -33,6 +45,9 @@ type Trains interface {
 type Goal struct {
 	// Relaxation is the time after which a train has forgotten how it began.
 	Relaxation float64
+	// Freedom is the time outside Refractory periods that a train needs too. A neuron that mostly fires again at once
+	// may have its few long intervals only then, and they can hold all of the variance.
+	Freedom, Refractory float64
 	// Precision is the wanted relative standard error of the rate; 0 uses the whole Duration.
 	Precision float64
 	// Duration is the most time to measure, over all trains. Warming up comes on top.
@@ -68,12 +83,17 @@ func Measure(ctx context.Context, trains Trains, goal Goal) (Estimate, error) {
 	w := &window{trains: trains, tallies: make([]Tally, trains.Count())}
 
 	// First the trains forget their start. Then each has to fire, so that its running interval is a real one.
-	unrelaxed := func(t Tally) bool { return t.Time < goal.Relaxation }
+	unrelaxed := func(t Tally) bool {
+		return t.Time < goal.Relaxation || t.Time-float64(t.Spikes*goal.Refractory) < goal.Freedom
+	}
 	relaxed, err := w.warmUp(ctx, unrelaxed, func() bool { return w.steps >= mostRelaxation })
 	if err != nil {
 		return Estimate{}, err
 	}
-	relaxationSteps := w.steps
+	relaxationSteps, early := w.steps, w.total()
+	if early.Spikes > 0 {
+		w.typical = early.Sum / early.Spikes
+	}
 	w.restart()
 	silent := func(t Tally) bool { return t.Spikes == 0 }
 	allFired, err := w.warmUp(ctx, silent, func() bool { return w.steps >= leastPatience && w.total().Time >= goal.Duration/4 })
@@ -91,7 +111,7 @@ func Measure(ctx context.Context, trains Trains, goal Goal) (Estimate, error) {
 	warm := w.total()
 	pace, planned := warm.Time/float64(w.steps), math.Inf(1)
 	if allFired {
-		w.typical = warm.Sum / warm.Spikes
+		w.typical += warm.Sum / warm.Spikes
 		if goal.Precision > 0 {
 			planned = max(float64(relaxationSteps), float64(w.steps*pilotSpikes*len(w.tallies))/warm.Spikes)
 		}
@@ -106,6 +126,7 @@ func Measure(ctx context.Context, trains Trains, goal Goal) (Estimate, error) {
 		excess := estimate.RateError / (goal.Precision * estimate.Rate)
 		precise := estimate.Spikes >= fewSpikes && (goal.Precision == 0 || excess <= 1)
 		if precise || !timeLeft {
+			estimate.Steps, estimate.WarmUpSteps = w.steps, relaxationSteps
 			estimate.Relaxed, estimate.Converged = relaxed, relaxed && precise
 			return estimate, nil
 		}
@@ -166,7 +187,7 @@ func (w *window) restart() {
 func (w *window) total() Tally {
 	var total Tally
 	for _, t := range w.tallies {
-		total = Tally{total.Time + t.Time, total.Spikes + t.Spikes, total.Sum + t.Sum, total.Squares + t.Squares}
+		total.Add(t)
 	}
 	return total
 }

@@ -11,9 +11,9 @@ import (
 
 // An instructionSet holds what differs between AVX2 and AVX-512.
 type instructionSet struct {
-	suffix   string
-	lanes    int
-	register func() reg.VecVirtual
+	suffix           string
+	bytes, registers int
+	register         func() reg.VecVirtual
 	// interleave is the number of registers of lanes whose instructions alternate, as far as registers allow.
 	interleave int
 	binary     map[operation]func(...operand.Op)
@@ -34,6 +34,8 @@ var commonBinary = map[operation]func(...operand.Op){
 	opAdd: asm.VADDPS, opSub: asm.VSUBPS, opMul: asm.VMULPS, opDiv: asm.VDIVPS, opAddWords: asm.VPADDD,
 }
 
+var doubleBinary = map[operation]func(...operand.Op){opAdd: asm.VADDPD, opSub: asm.VSUBPD, opMul: asm.VMULPD}
+
 var shifts = map[operation]func(...operand.Op){
 	opShiftLeft: asm.VPSLLD, opShiftRight: asm.VPSRLD, opShiftRightSigned: asm.VPSRAD,
 }
@@ -41,11 +43,11 @@ var shifts = map[operation]func(...operand.Op){
 // writeAssembly emits the program for one instruction set. The state stays in memory between steps: the
 // loop over lanes is the inner one, so that the CPU always has independent work.
 func (p *program) writeAssembly(set *instructionSet) {
-	asm.TEXT(p.name+set.suffix, attr.NOSPLIT, "func(s, t *uint32, steps int)")
+	asm.TEXT(p.name+set.suffix, 0, "func(s, t *uint32, steps int)")
 	state, tables := asm.Load(asm.Param("s"), asm.GP64()), asm.Load(asm.Param("t"), asm.GP64())
 	steps := asm.Load(asm.Param("steps"), asm.GP64())
 	here, end := asm.GP64(), asm.GP64()
-	asm.LEAQ(operand.Mem{Base: state, Disp: laneCount * wordBytes}, end)
+	asm.LEAQ(operand.Mem{Base: state, Disp: laneCount * p.layout.bytes}, end)
 
 	asm.Label("step")
 	asm.MOVQ(state, here)
@@ -54,18 +56,22 @@ func (p *program) writeAssembly(set *instructionSet) {
 	for i := range groups {
 		groups[i] = &group{
 			set: set, layout: p.layout,
-			state: operand.Mem{Base: here, Disp: i * set.lanes * wordBytes}, tables: operand.Mem{Base: tables},
+			state: operand.Mem{Base: here, Disp: i * set.bytes}, tables: operand.Mem{Base: tables},
 			values: map[*node]operand.Op{}, upperHalf: map[*node]operand.Op{},
 		}
 	}
 	for _, n := range p.nodes {
 		for _, g := range groups {
+			g.makeRoom(n)
 			g.values[n] = g.emit(n)
 		}
 	}
-	asm.ADDQ(operand.U32(set.interleave*set.lanes*wordBytes), here)
+	asm.ADDQ(operand.U32(set.interleave*set.bytes), here)
 	asm.CMPQ(here, end)
 	asm.JB(operand.LabelRef("lanes"))
+	if p.layout.tablesAdvance {
+		asm.ADDQ(operand.U32(p.layout.offset(&p.layout.tables, "")), tables)
+	}
 	asm.DECQ(steps)
 	asm.JG(operand.LabelRef("step"))
 	asm.VZEROUPPER()
@@ -79,19 +85,22 @@ func (g *group) emit(n *node) operand.Op {
 	case opUniform:
 		return g.table(n)
 	case opLoad:
-		return g.copyOf(g.state.Offset(g.layout.state.offset(n.field)))
+		return g.copyOf(g.state.Offset(g.layout.offset(&g.layout.state, n.field)))
 	case opStore:
-		asm.VMOVUPS(g.inRegister(n.args[0]), g.state.Offset(g.layout.state.offset(n.field)))
+		asm.VMOVUPS(g.inRegister(n.args[0]), g.state.Offset(g.layout.offset(&g.layout.state, n.field)))
 		return nil
 	case opReinterpret:
-		return g.values[n.args[0]]
+		return nil
 	case opSqrt:
-		return g.produce(asm.VSQRTPS, g.values[n.args[0]])
+		return g.produce(asm.VSQRTPS, g.value(n.args[0]))
 	case opConvert:
-		return g.produce(asm.VCVTDQ2PS, g.values[n.args[0]])
+		return g.produce(asm.VCVTDQ2PS, g.value(n.args[0]))
 	}
 	if shift := shifts[n.op]; shift != nil {
 		return g.produce(shift, operand.U8(n.literal), g.inRegister(n.args[0]))
+	}
+	if g.layout.bytes == 8 {
+		return g.produce(doubleBinary[n.op], g.inRegister(n.args[1]), g.inRegister(n.args[0]))
 	}
 	instruction := commonBinary[n.op]
 	if instruction == nil {
@@ -101,10 +110,10 @@ func (g *group) emit(n *node) operand.Op {
 		return g.set.special(g, n)
 	}
 	left, right := n.args[0], n.args[1]
-	if operand.IsMem(g.values[left]) && n.op != opSub && n.op != opDiv {
+	if operand.IsMem(g.value(left)) && n.op != opSub && n.op != opDiv {
 		left, right = right, left // only the right operand can be in memory
 	}
-	return g.produce(instruction, g.values[right], g.inRegister(left))
+	return g.produce(instruction, g.value(right), g.inRegister(left))
 }
 
 // produce emits an instruction that writes a fresh register.
@@ -119,14 +128,20 @@ func (g *group) copyOf(source operand.Op) operand.Op {
 }
 
 func (g *group) inRegister(n *node) operand.Op {
-	if operand.IsMem(g.values[n]) {
-		return g.copyOf(g.values[n])
+	switch value := g.value(n); {
+	case !operand.IsMem(value):
+		return value
+	case n.op == opUniform && g.layout.tables.length == 1:
+		return g.produce(asm.VBROADCASTSD, value)
+	default:
+		return g.copyOf(value)
 	}
-	return g.values[n]
 }
 
+func (g *group) value(n *node) operand.Op { return g.values[root(n)] }
+
 func (g *group) table(n *node) operand.Mem {
-	return g.tables.Offset(g.layout.tables.offset(n.field))
+	return g.tables.Offset(g.layout.offset(&g.layout.tables, n.field))
 }
 
 var constants = map[uint32]operand.Mem{}

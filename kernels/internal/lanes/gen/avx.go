@@ -11,13 +11,14 @@ import (
 const lessOrEqual = operand.U8(2)
 
 var avx512 = &instructionSet{
-	suffix: "AVX512", lanes: 16, register: asm.ZMM, interleave: 2,
+	suffix: "AVX512", bytes: 64, registers: 32, register: asm.ZMM, interleave: 2,
 	binary:  map[operation]func(...operand.Op){opAnd: asm.VPANDD, opOr: asm.VPORD, opXor: asm.VPXORD},
 	special: specialAVX512,
 }
 
+// One of the sixteen registers is kept for upperHalf.
 var avx2 = &instructionSet{
-	suffix: "AVX2", lanes: 8, register: asm.YMM, interleave: 1,
+	suffix: "AVX2", bytes: 32, registers: 15, register: asm.YMM, interleave: 1,
 	binary:  map[operation]func(...operand.Op){opAnd: threeOperands(asm.VPAND), opOr: threeOperands(asm.VPOR), opXor: threeOperands(asm.VPXOR)},
 	special: specialAVX2,
 }
@@ -29,17 +30,20 @@ func threeOperands(instruction func(a, b, c operand.Op)) func(...operand.Op) {
 func specialAVX512(g *group, n *node) operand.Op {
 	switch n.op {
 	case opRotateLeft:
-		return g.produce(asm.VPROLD, operand.U8(n.literal), g.values[n.args[0]])
+		return g.produce(asm.VPROLD, operand.U8(n.literal), g.value(n.args[0]))
 	case opLookup:
 		return g.produce(asm.VPERMPS, g.table(n), g.inRegister(n.args[0]))
 	case opAtMost:
 		result := asm.K()
-		asm.VCMPPS(lessOrEqual, g.values[n.args[1]], g.inRegister(n.args[0]), result)
+		asm.VCMPPS(lessOrEqual, g.value(n.args[1]), g.inRegister(n.args[0]), result)
 		return result
 	case opSelect:
-		return g.produce(asm.VBLENDMPS, g.values[n.args[1]], g.inRegister(n.args[2]), g.values[n.args[0]])
+		// avo would take the result of VBLENDMPS to be an input too, and keep a register for it throughout.
+		result := g.copyOf(g.value(n.args[2]))
+		asm.VMOVUPS(g.value(n.args[1]), g.value(n.args[0]), result)
+		return result
 	case opKeep:
-		return g.produce(threeOperands(asm.VMOVUPS_Z), g.values[n.args[1]], g.values[n.args[0]])
+		return g.produce(threeOperands(asm.VMOVUPS_Z), g.value(n.args[1]), g.value(n.args[0]))
 	}
 	panic(fmt.Sprint("no AVX-512 form for operation ", n.op))
 }
@@ -53,21 +57,21 @@ func specialAVX2(g *group, n *node) operand.Op {
 			g.produce(asm.VPSLLD, operand.U8(n.literal), first), g.produce(asm.VPSRLD, operand.U8(32-n.literal), first))
 	case opLookup:
 		lower := g.produce(asm.VPERMPS, g.table(n), first)
-		if int(n.literal) <= g.set.lanes {
+		if n.literal <= tableSize/2 {
 			return lower
 		}
 		index := n.args[0]
 		if g.upperHalf[index] == nil {
 			g.upperHalf[index] = g.produce(asm.VPSLLD, operand.U8(28), first) // bit 3 to the sign
 		}
-		upper := g.produce(asm.VPERMPS, g.table(n).Offset(g.set.lanes*wordBytes), first)
+		upper := g.produce(asm.VPERMPS, g.table(n).Offset(g.set.bytes), first)
 		return g.produce(blend, g.upperHalf[index], upper, lower)
 	case opAtMost:
-		return g.produce(asm.VCMPPS, lessOrEqual, g.values[n.args[1]], first)
+		return g.produce(asm.VCMPPS, lessOrEqual, g.value(n.args[1]), first)
 	case opSelect:
-		return g.produce(blend, first, g.values[n.args[1]], g.inRegister(n.args[2]))
+		return g.produce(blend, first, g.value(n.args[1]), g.inRegister(n.args[2]))
 	case opKeep:
-		return g.produce(g.set.binary[opAnd], g.values[n.args[1]], first)
+		return g.produce(g.set.binary[opAnd], g.value(n.args[1]), first)
 	}
 	panic(fmt.Sprint("no AVX2 form for operation ", n.op))
 }

@@ -11,7 +11,7 @@ import (
 var goForms = map[operation]string{
 	opAdd:              "%[1]s + %[2]s",
 	opSub:              "%[1]s - %[2]s",
-	opMul:              "float32(%[1]s * %[2]s)",
+	opMul:              "float(%[1]s * %[2]s)",
 	opDiv:              "%[1]s / %[2]s",
 	opSqrt:             "float32(math.Sqrt(float64(%[1]s)))",
 	opConvert:          "float32(int32(%[1]s))",
@@ -34,7 +34,13 @@ func (p *program) signature(suffix string) string {
 
 // writePortable prints the program as plain Go.
 func (p *program) writePortable(w io.Writer) {
-	fmt.Fprintf(w, "// %sPortable %s\n%s {\nfor range steps {\nfor i := range Count {\n", p.name, p.doc, p.signature("Portable"))
+	fmt.Fprintf(w, "%s {\ntype float = %s\n", p.signature("Portable"), p.layout.goType(floatKind))
+	if p.layout.tablesAdvance {
+		fmt.Fprint(w, "all := unsafe.Slice(t, steps)\nfor step := range all {\nt := &all[step]\n")
+	} else {
+		fmt.Fprint(w, "for range steps {\n")
+	}
+	fmt.Fprint(w, "for i := range Count {\n")
 	for _, n := range p.nodes {
 		switch n.op {
 		case opConstant, opUniform: // written where they are used
@@ -49,6 +55,8 @@ func (p *program) writePortable(w io.Writer) {
 
 func goName(n *node) string {
 	switch {
+	case n.op == opUniform && n.program.layout.tables.length == 1:
+		return "t." + n.field
 	case n.op == opUniform:
 		return fmt.Sprintf("t.%s[0]", n.field)
 	case n.op != opConstant:

@@ -112,9 +112,6 @@ func (a float) asWord() word        { return word{a.apply(opReinterpret, wordKin
 func (a float) atMost(b float) mask { return mask{a.apply(opAtMost, maskKind, b.node)} }
 func (a float) abs() float          { return a.asWord().and(a.program.bits(math.MaxInt32)).asFloat() }
 
-// signBit is 1 for a negative number and 0 for a positive one.
-func (a float) signBit() word { return a.asWord().shiftRight(31) }
-
 func (a word) add(b word) word                { return word{a.apply(opAddWords, wordKind, b.node)} }
 func (a word) and(b word) word                { return word{a.apply(opAnd, wordKind, b.node)} }
 func (a word) or(b word) word                 { return word{a.apply(opOr, wordKind, b.node)} }

@@ -1,23 +1,15 @@
 package main
 
-import (
-	"fmt"
-	"math"
-)
+import "math"
 
-var randomFields = []field{
-	{"Random0", wordKind, "xoshiro128++ state, first of four words"},
-	{"Random1", wordKind, "second"},
-	{"Random2", wordKind, "third"},
-	{"Random3", wordKind, "fourth"},
-}
+var randomFields = []field{{name: "Random", kind: wordKind, rows: 4, doc: "the state of xoshiro128++"}}
 
 // randomWords draws from each lane's xoshiro128++ generator (Blackman and Vigna, "Scrambled linear
 // pseudorandom number generators").
 func (p *program) randomWords(count int) []word {
 	var s [4]word
 	for i := range s {
-		s[i] = p.loadWord(fmt.Sprint("Random", i))
+		s[i] = p.loadWord(row("Random", i))
 	}
 	drawn := make([]word, count)
 	for i := range drawn {
@@ -26,7 +18,7 @@ func (p *program) randomWords(count int) []word {
 		s = [4]word{s[0].xor(odd), s[1].xor(even), even.xor(s[1].shiftLeft(9)), odd.rotateLeft(11)}
 	}
 	for i := range s {
-		s[i].store(fmt.Sprint("Random", i))
+		s[i].store(row("Random", i))
 	}
 	return drawn
 }

@@ -1,0 +1,84 @@
+package gaussian
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/ifsweep/ifsweep/kernels"
+	"github.com/ifsweep/ifsweep/kernels/internal/renewal"
+)
+
+func (d *drift) exact() kernels.Method {
+	method := kernels.Method{
+		Name: "exact", Meaning: "no approximation; not applicable unless tau_s = 0", Validity: "it is resolved, to 1e-8",
+		Outputs: outputNames(rateOutput, cvOutput, meanVOutput, gainMuOutput, gainSigmaOutput, tauMuOutput, tauSigmaOutput, densityOutput, responseMuOutput, responseSigmaOutput),
+		Covers: func(_, highest kernels.Point) bool {
+			var n neuron
+			n.read(d, highest)
+			tauS, shared := n.commonTauS()
+			return (shared && tauS == 0) || (d == leaky && n.singleInput())
+		},
+		Compute: func(ctx context.Context, request *kernels.Request, result *kernels.Result) error {
+			var n neuron
+			n.read(d, request.Point)
+			switch tauS, shared := n.commonTauS(); {
+			case shared && tauS == 0:
+				return n.approximate(ctx, white, request, result)
+			case d != leaky:
+				result.Lower(kernels.NotApplicable, "this model is exact only for white noise")
+			case !shared:
+				result.Lower(kernels.NotApplicable, "inputs with different time constants have no exact method")
+			default:
+				return n.byRenewal(ctx, tauS, request, result)
+			}
+			return nil
+		},
+	}
+	if d == leaky {
+		method.Meaning = "no approximation; with tau_s > 0 it gives only rate, the gains and reset_current"
+		method.Validity = "it is resolved, to 1e-6"
+		method.Outputs = append(method.Outputs, outputNames(resetCurrentOutput)...)
+	}
+	return method
+}
+
+// byRenewal solves the leaky neuron whose inputs all have this time constant, and so act as one.
+func (n *neuron) byRenewal(ctx context.Context, tauS float64, request *kernels.Request, result *kernels.Result) error {
+	sigma := n.sigma()
+	if math.Abs(n.push) > sigma*1e20 {
+		n.withoutNoise(result)
+		return nil
+	}
+	solution, err := renewal.Solve(ctx, renewal.Neuron{Threshold: -n.push / sigma, Gap: n.gap / sigma, K: tauS / n.tauM, Refractory: n.tauR / n.tauM})
+	if err != nil {
+		return err
+	}
+	result.Set(rateOutput, n.hertz()*solution.Rate)
+	if !solution.Converged {
+		result.Lower(kernels.Unconverged, unresolved(solution.Error))
+		return nil
+	}
+	if solution.CurrentConverged && n.singleInput() {
+		result.Set(resetCurrentOutput, solution.ResetCurrent)
+	}
+	if !request.Wants(gainMuOutput, gainSigmaOutput) {
+		return nil
+	}
+	shift, stretch, converged, err := solution.Gains(ctx)
+	if converged {
+		result.Set(gainMuOutput, n.hertz()*shift/sigma)
+		result.Set(gainSigmaOutput, n.hertz()*stretch/sigma*(n.inputs[0].sigma/sigma))
+	} else {
+		result.Lower(kernels.Unconverged, "the rate is resolved, but not its gains")
+	}
+	return err
+}
+
+// unresolved rounds an error up to a power of ten, so that a sweep has few distinct reasons.
+func unresolved(relativeError float64) string {
+	if relativeError > 0.1 {
+		return "no digit of the rate is certain; use monte-carlo"
+	}
+	return fmt.Sprintf("the rate is resolved only to about 1e%.0f", math.Ceil(math.Log10(relativeError)))
+}

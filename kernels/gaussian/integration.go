@@ -1,0 +1,190 @@
+package gaussian
+
+import (
+	"context"
+	"math"
+	"math/cmplx"
+
+	"github.com/ifsweep/ifsweep/kernels"
+	"github.com/ifsweep/ifsweep/kernels/internal/threshold"
+)
+
+// This file gets the white-noise outputs of any drift from threshold integration.
+
+func (n *neuron) problem(sigma float64, m moves) threshold.Problem {
+	own := *n // so that only this path puts a neuron on the heap
+	p := threshold.Problem{
+		Drift: own.speed, Slowest: math.Inf(1), Sigma: sigma, Refractory: n.tauR / n.tauM,
+		Threshold: n.threshold + sigma*m.threshold, Reset: n.reset + sigma*m.reset,
+	}
+	if n.bend != nil {
+		p.Slowest, p.Threshold = 0, min(p.Threshold, max(0, p.Reset)+n.steepest*n.sharpness)
+	}
+	return p
+}
+
+func (n *neuron) byIntegration(ctx context.Context, a approximation, s synapse, m moves, request *kernels.Request, result *kernels.Result) error {
+	if n.sinks() {
+		n.reportSinking(request, result)
+		return nil
+	}
+	solution, err := threshold.Solve(n.problem(s.sigma, m))
+	if err != nil {
+		if n.drift == leaky { // its rate stands
+			result.Lower(kernels.Unconverged, err.Error())
+		} else {
+			result.Lower(kernels.NotApplicable, err.Error())
+		}
+		return nil
+	}
+	by := n.sensitivity(a, s)
+	respond := func(frequencies []float64) (toMu, toSigma []complex128, err error) {
+		return n.respond(ctx, solution, by, frequencies, result)
+	}
+	// At the onset of noise-free firing, the gains are infinite.
+	differentiable := s.sigma > 0 || n.leastSpeed() != 0
+	if n.drift != leaky {
+		result.Set(rateOutput, n.hertz()*solution.Rate)
+		if solution.Rate > 0 {
+			result.Set(cvOutput, solution.CV)
+		}
+		if s.sigma > 0 && s.eps > 0 && !n.otherIsValid(s, solution.Rate) {
+			result.Lower(kernels.BeyondValidity, "")
+		}
+		if differentiable && request.Wants(gainMuOutput, gainSigmaOutput) {
+			toMu, toSigma, err := respond([]float64{0})
+			if err != nil {
+				return err
+			}
+			setCurve(result, gainMuOutput, toMu)
+			setCurve(result, gainSigmaOutput, toSigma)
+		}
+	}
+	if request.Wants(meanVOutput, densityOutput) {
+		n.reportDensity(solution, s, m, request, result)
+	}
+	if differentiable && request.Wants(responseMuOutput, responseSigmaOutput) {
+		if err := n.reportResponses(respond, s, request, result); err != nil {
+			return err
+		}
+	}
+	if request.Wants(tauMuOutput, tauSigmaOutput) {
+		return n.reportTimeConstants(respond, result)
+	}
+	return nil
+}
+
+func (n *neuron) reportSinking(request *kernels.Request, result *kernels.Result) {
+	result.Set(rateOutput, 0)
+	if n.push == 0 { // the onset of firing
+		return
+	}
+	result.Set(gainMuOutput, 0)
+	result.Set(gainSigmaOutput, 0)
+	for _, output := range []int{responseMuOutput, responseSigmaOutput} {
+		setCurve(result, output, make([]complex128, len(request.At(output))))
+	}
+}
+
+// setCurve leaves out what is unresolved. A single number is a curve of one value.
+func setCurve(result *kernels.Result, output int, values []complex128) {
+	for i, value := range values {
+		if !cmplx.IsNaN(value) && !cmplx.IsInf(value) {
+			result.SetAt(output, i, value)
+		}
+	}
+}
+
+// reportDensity follows Eqs. 24 and 25, which keep the true bounds and give the density a layer at each.
+func (n *neuron) reportDensity(moved *threshold.Solution, s synapse, m moves, request *kernels.Request, result *kernels.Result) {
+	solution := moved
+	if m != (moves{}) {
+		p := n.problem(s.sigma, moves{})
+		p.ThresholdLayer, p.ResetLayer = s.sigma*m.threshold, s.sigma*m.reset
+		var err error
+		if solution, err = threshold.Solve(p); err != nil {
+			result.Lower(kernels.Unconverged, err.Error())
+			return
+		}
+	}
+	result.Set(meanVOutput, n.origin+solution.MeanV)
+	for i, v := range request.At(densityOutput) {
+		// Under strong drive the expansion goes negative, which is no density.
+		if density := solution.Density(v - n.origin); density >= 0 {
+			result.SetAt(densityOutput, i, complex(moved.Active*density, 0))
+		}
+	}
+}
+
+type responder func(frequencies []float64) (toMu, toSigma []complex128, err error)
+
+// respond includes in the response to sigma that of the bounds which sigma moves, so that it tends to the gain.
+func (n *neuron) respond(ctx context.Context, solution *threshold.Solution, by sensitivity, frequencies []float64, result *kernels.Result) (toMu, toSigma []complex128, err error) {
+	omegas := make([]float64, len(frequencies))
+	for i, frequency := range frequencies {
+		omegas[i] = n.omega(frequency)
+	}
+	responses, err := solution.Responses(ctx, omegas)
+	times := func(z complex128, x float64) complex128 { return complex(real(z)*x, imag(z)*x) }
+	toMu, toSigma = make([]complex128, len(responses)), make([]complex128, len(responses))
+	for i, r := range responses {
+		if cmplx.IsNaN(r.Mu) || cmplx.IsInf(r.Mu) {
+			result.Lower(kernels.Unconverged, "the frequency is too high for this neuron")
+		}
+		toMu[i] = times(r.Mu, n.hertz())
+		toSigma[i] = times(times(r.Sigma, by.sigma)+times(r.Threshold, by.threshold)+times(r.Reset, by.reset), n.hertz())
+	}
+	return toMu, toSigma, err
+}
+
+func (n *neuron) reportResponses(respond responder, s synapse, request *kernels.Request, result *kernels.Result) error {
+	frequencies := request.At(responseMuOutput)
+	if frequencies == nil {
+		frequencies = request.At(responseSigmaOutput)
+	}
+	toMu, toSigma, err := respond(frequencies)
+	if err != nil {
+		return err
+	}
+	setCurve(result, responseMuOutput, toMu[:len(request.At(responseMuOutput))])
+	setCurve(result, responseSigmaOutput, toSigma[:len(request.At(responseSigmaOutput))])
+	for _, frequency := range frequencies {
+		if s.sigma > 0 && n.omega(frequency)*s.eps*s.eps > responseRange {
+			result.Lower(kernels.BeyondValidity, "the response is approximate only at frequencies that are low beside 1/tau_s")
+		}
+	}
+	return nil
+}
+
+// fitFrequencies are 0 and those of neurolib's fit: 0.25, 0.5, ... 1000 Hz.
+var fitFrequencies = func() (frequencies [4001]float64) {
+	for i := range frequencies {
+		frequencies[i] = float64(i) / 4
+	}
+	return frequencies
+}()
+
+func (n *neuron) reportTimeConstants(respond responder, result *kernels.Result) error {
+	toMu, toSigma, err := respond(fitFrequencies[:])
+	if err != nil || !(real(toMu[0]) > 0) { // a silent neuron has no response to fit
+		return err
+	}
+	omegas := make([]float64, len(fitFrequencies)-1)
+	for i := range omegas {
+		omegas[i] = n.omega(fitFrequencies[i+1])
+	}
+	for output, response := range map[int][]complex128{tauMuOutput: toMu, tauSigmaOutput: toSigma} {
+		gain := real(response[0])
+		if gain <= 0 {
+			result.Set(output, 0)
+			continue
+		}
+		for i, value := range response {
+			response[i] = complex(real(value)/gain, imag(value)/gain)
+		}
+		if tau := threshold.FitLowPass(omegas, response[1:]); !math.IsNaN(tau) {
+			result.Set(output, tau*n.tauM)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,152 @@
+package gaussian
+
+import (
+	"maps"
+	"math"
+	"testing"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/ifsweep/ifsweep/internal/reference"
+	"github.com/ifsweep/ifsweep/kernels"
+	"github.com/ifsweep/ifsweep/kernels/internal/lanes"
+)
+
+// These tests hold what the simulation measures, beyond the leaky neuron's rate, against the analytic methods.
+
+var firing = map[*drift]values{
+	leaky: {"mu": 17, "sigma": 4}, perfect: {"mu": 6, "sigma": 4}, quadratic: {"mu": 1, "sigma": 4}, exponential: {"mu": 14, "sigma": 5},
+}
+
+func requireAgreement(t *testing.T, what string, got, standardError, want, largestError float64) {
+	t.Helper()
+	if !(math.Abs(got-want) < 4*standardError && standardError <= largestError) {
+		t.Errorf("%s is %v +- %v, want %v with an error under %v", what, got, standardError, want, largestError)
+	}
+}
+
+func TestSimulatedVoltages(t *testing.T) {
+	voltages := []float64{-2, 2, 6, 9, 11, 13, 15, 17, 19, 19.8, 31}
+	for d, point := range firing {
+		settings := kernels.Simulation{Precision: 0.005, BinWidth: 0.2}
+		got, want := d.eval(t, "monte-carlo", point, settings, "mean_v").Values, d.solve(t, "exact", point, "mean_v")
+		requireAgreement(t, d.name+" mean_v", got["mean_v"], got["mean_v_se"], want["mean_v"], 0.02)
+
+		measured, exact := d.curve(t, "monte-carlo", point, settings, "density", voltages), d.curve(t, "exact", point, settings, "density", voltages)
+		var scores []float64
+		for i, v := range voltages {
+			if exact[i] == 0 && measured[2*i] != 0 {
+				t.Errorf("%s has density %v at %v", d.name, measured[2*i], v)
+			} else if exact[i] > 1e-3 {
+				scores = append(scores, (measured[2*i]-exact[i])/measured[2*i+1])
+				requireAgreement(t, d.name+" density", measured[2*i], measured[2*i+1], exact[i], 0.001)
+			}
+		}
+		if mean := stat.Mean(scores, nil); math.Abs(mean) > 1.2 {
+			t.Errorf("%s: the density's z-scores are %v", d.name, scores)
+		}
+	}
+}
+
+// With weak noise every cycle takes the same steps, and only glimpses between them show the smooth density.
+func TestSimulatedDensityOfARegularNeuron(t *testing.T) {
+	point, voltages := values{"mu": 30, "sigma": 0.01}, []float64{10.5, 12, 14, 16, 18, 19.5}
+	measured := leaky.curve(t, "monte-carlo", point, kernels.Simulation{BinWidth: 0.5}, "density", voltages)
+	for i, want := range leaky.curve(t, "exact", point, kernels.Simulation{}, "density", voltages) {
+		if !near(measured[2*i], want, 0.06) {
+			t.Errorf("density at %v is %v +- %v, want %v", voltages[i], measured[2*i], measured[2*i+1], want)
+		}
+	}
+}
+
+func TestSimulatedResponses(t *testing.T) {
+	frequencies := []float64{0, 20, 150}
+	var scores []float64
+	for d, point := range firing {
+		for _, output := range []string{"response_mu", "response_sigma"} {
+			measured, exact := d.curve(t, "monte-carlo", point, kernels.Simulation{}, output, frequencies), d.curve(t, "exact", point, kernels.Simulation{}, output, frequencies)
+			for i, frequency := range frequencies {
+				for part := range min(2, 1+i) {
+					got, standardError, want := measured[4*i+part], measured[4*i+2+part], exact[2*i+part]
+					requireAgreement(t, d.name+" "+output, got, standardError, want, 0.3)
+					t.Logf("%s %s at %v: %.3f +- %.3f, exact %.3f", d.name, output, frequency, got, standardError, want)
+					scores = append(scores, (got-want)/standardError)
+				}
+			}
+		}
+	}
+	if mean, deviation := stat.MeanStdDev(scores, nil); math.Abs(mean) > 0.5 || deviation < 0.6 || deviation > 1.4 {
+		t.Errorf("z-scores have mean %v and deviation %v", mean, deviation)
+	}
+}
+
+func TestSimulatedGainsAndResetCurrentWithASynapse(t *testing.T) {
+	point, outputs := values{"mu": 17, "sigma": 6, "tau_s": 5, "tau_r": 3}, []string{"gain_mu", "gain_sigma", "reset_current"}
+	got, want := leaky.eval(t, "monte-carlo", point, kernels.Simulation{Precision: 0.002}, outputs...).Values, leaky.solve(t, "exact", point, outputs...)
+	for _, output := range outputs {
+		requireAgreement(t, output, got[output], got[output+"_se"], want[output], 0.008*want[output])
+	}
+}
+
+func TestSeveralInputs(t *testing.T) {
+	settings := kernels.Simulation{Precision: 0.0015}
+	for _, row := range reference.Load(t, "lif-two-inputs.csv") {
+		if got := evalWith(t, row.Method, row.Parameters, settings).Values; math.Abs(got["rate"]-row.Value) > row.Tolerance+3*got["rate_se"] {
+			t.Errorf("%s: %v, want %v", row.Arguments, got, row.Value)
+		}
+	}
+	// Inputs with one time constant are one input.
+	for _, tauS := range []float64{0, 3} {
+		split := values{"mu": 17, "sigma": 2, "sigma_2": 4, "sigma_3": 4, "tau_s": tauS, "tau_s_2": tauS, "tau_s_3": tauS}
+		got, want := evalWith(t, "monte-carlo", split, settings).Values, leaky.solve(t, "exact", values{"mu": 17, "sigma": 6, "tau_s": tauS}, "rate")["rate"]
+		requireAgreement(t, "the rate", got["rate"], got["rate_se"], want, 0.002*want)
+		if exact := leaky.solve(t, "exact", split, "rate")["rate"]; !near(exact, want, 1e-9) {
+			t.Errorf("exact gives %v for the split input, and %v for the whole", exact, want)
+		}
+	}
+	// Without a leak or a refractory period, noise of any colour leaves the rate alone.
+	mixed := values{"mu": 6, "sigma": 3, "sigma_2": 4, "sigma_3": 4, "tau_s_2": 1, "tau_s_3": 30, "tau_r": 0}
+	got := perfect.eval(t, "monte-carlo", mixed, settings).Values
+	requireAgreement(t, "the perfect neuron's rate", got["rate"], got["rate_se"], 30, 0.06)
+	if status := leaky.eval(t, "exact", mixed, settings).Status; status != kernels.NotApplicable {
+		t.Errorf("exact is %s", status)
+	}
+}
+
+// A very fast synapse is nearly white noise, where the upswing hides the threshold's layer.
+func TestCurvedDriftsWithASynapse(t *testing.T) {
+	for _, d := range []*drift{quadratic, exponential} {
+		want := d.solve(t, "exact", firing[d], "rate")["rate"]
+		got := d.eval(t, "monte-carlo", with(firing[d], "tau_s", 0.002), kernels.Simulation{Precision: 0.002}).Values
+		requireAgreement(t, d.name, got["rate"], got["rate_se"], want, 0.002*want)
+	}
+}
+
+func TestRareLongIntervalsAreSampled(t *testing.T) {
+	point := values{"mu": 15, "sigma": 5, "v_reset": 19.999}
+	want := eval(t, "white", point).Values
+	for seed := range uint64(3) {
+		got := evalWith(t, "monte-carlo", point, kernels.Simulation{Seed: seed}).Values
+		requireAgreement(t, "the rate", got["rate"], got["rate_se"], want["rate"], 1)
+		requireAgreement(t, "the CV", got["cv"], got["cv_se"], want["cv"], 0.06)
+	}
+}
+
+func TestEveryProgramGivesTheSameBitsOnEveryPath(t *testing.T) {
+	for d, point := range firing {
+		for _, inputs := range []values{{}, {"tau_s": 3}, {"tau_s": 3, "sigma_2": 1, "tau_s_2": 0, "sigma_3": 2, "tau_s_3": 9}} {
+			maps.Copy(inputs, point)
+			inputs["frequency"], inputs["v"] = 20, 12
+			var want values
+			for _, path := range lanes.Available() {
+				t.Setenv("IFSWEEP_CPU", path.String())
+				settings := kernels.Simulation{Duration: 20 * msPerSecond, Modulation: 0.4}
+				got := d.eval(t, "monte-carlo", inputs, settings, "rate", "cv", "mean_v", "density", "response_sigma").Values
+				if alone := d.eval(t, "monte-carlo", inputs, settings).Values; len(got) != 12 || alone["rate"] != got["rate"] || (want != nil && !maps.Equal(got, want)) {
+					t.Errorf("%s at %v on %s: %v; the rate alone %v; portable %v", d.name, inputs, path, got, alone, want)
+				}
+				want = got
+			}
+		}
+	}
+}

@@ -1,0 +1,140 @@
+package gaussian
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/ifsweep/ifsweep/kernels"
+	"github.com/ifsweep/ifsweep/kernels/internal/elementary"
+	"github.com/ifsweep/ifsweep/kernels/internal/lanes"
+	"github.com/ifsweep/ifsweep/kernels/internal/spiketrain"
+)
+
+// The voltage at the start of a step is no fair sample, since the steps depend on it. So a glimpse runs a copy of the
+// trains for a random part of their next step, and weighs what it sees by that step's length.
+
+const (
+	stepsPerGlimpse = 8
+	// Lanes are summed in pairs, which halves the memory of a long density.
+	observers = lanes.Count / 2
+)
+
+// An observer sums up what the glimpses saw of some trains.
+type observer struct {
+	weight, voltage  float64
+	resets, currents float64
+	between          []float64 // weight between neighbouring edges of bins
+}
+
+// observe continues the trains that measured the rate, which are stationary.
+func (s *simulation) observe(ctx context.Context, t *trains) error {
+	bins, edges := s.bins()
+	var seen [observers]observer
+	for i := range seen {
+		seen[i].between = make([]float64, len(edges)+1)
+	}
+	random, partial := rand.New(s.request.Random("glimpses")), *t.tables
+	tallies, glimpse := make([]spiketrain.Tally, lanes.Count), new(lanes.NeuronState)
+	for range s.glimpses() {
+		if t.Advance(stepsPerGlimpse, 0, tallies); ctx.Err() != nil {
+			return ctx.Err()
+		}
+		part := 1 - random.Float64()
+		for rung, step := range t.steps {
+			t.neuron.fillRung(&partial, rung, t.neuron.stride(part*step))
+		}
+		*glimpse = *t.state
+		clear(glimpse.Age[:])
+		glimpse.Advance(t.path, t.neuron.needs(), &partial, 1)
+		for lane := range lanes.Count {
+			// Age is 0 after a spike and during the refractory period.
+			o, weight, v := &seen[lane%observers], float64(glimpse.Age[lane])/part, -float64(glimpse.Distance[lane])
+			o.weight, o.voltage = o.weight+weight, o.voltage+float64(weight*v)
+			position, _ := slices.BinarySearch(edges, v)
+			o.between[position] += weight
+			if t.state.Forced[lane] != 0 {
+				o.resets, o.currents = o.resets+1, o.currents+float64(t.state.Current[0][lane])
+			}
+		}
+	}
+	s.reportObserved(&seen, tallies, bins, edges)
+	return nil
+}
+
+// glimpses gives the density's peak about the precision of the rate.
+func (s *simulation) glimpses() int {
+	if precision := s.request.Simulation.Precision; precision > 0 {
+		return int(min(1/(precision*precision), float64(100*s.estimate.Steps))) + s.estimate.WarmUpSteps/stepsPerGlimpse
+	}
+	return s.estimate.Steps/stepsPerGlimpse + 1
+}
+
+// bins returns the ends of the bin around each voltage of the density, cut off at the threshold, and all ends in order.
+func (s *simulation) bins() (bins [][2]float64, edges []float64) {
+	r, sigma := s.reduced, s.sigma()
+	gap := min(r.top, r.sharpness) - r.reset
+	if gap <= 0 {
+		gap = r.top - r.reset
+	}
+	width := min(max(gap, r.freeDeviation())/50, max(r.freeDeviation()/5, gap/500))
+	width = cmp.Or(s.request.Simulation.BinWidth/sigma, width)
+	for _, v := range s.request.At(densityOutput) {
+		centre := (v - s.origin) / sigma
+		bin := [2]float64{centre - width/2, min(centre+width/2, s.threshold/sigma)}
+		if v-s.origin > s.threshold {
+			bin = [2]float64{centre, math.Inf(1)}
+		}
+		bins, edges = append(bins, bin), append(edges, bin[:]...)
+	}
+	slices.Sort(edges)
+	return bins, slices.Compact(edges)
+}
+
+func (s *simulation) reportObserved(seen *[observers]observer, tallies []spiketrain.Tally, bins [][2]float64, edges []float64) {
+	ratio := func(above, below func(o *observer) float64) (value, standardError float64) {
+		var numerators, denominators [observers]float64
+		for i := range seen {
+			numerators[i], denominators[i] = above(&seen[i]), below(&seen[i])
+		}
+		return spiketrain.Ratio(numerators[:], denominators[:])
+	}
+	r, sigma, weight := s.reduced, s.sigma(), func(o *observer) float64 { return o.weight }
+	mean, meanError := ratio(func(o *observer) float64 { return o.voltage }, weight)
+	if math.IsNaN(mean) {
+		return
+	}
+	s.result.SetMeasured(meanVOutput, s.origin+float64(sigma*mean), sigma*meanError)
+
+	current, currentError := ratio(func(o *observer) float64 { return o.currents }, func(o *observer) float64 { return o.resets })
+	if k := r.inputs[0].k; s.singleInput() && k > 0 && currentError > 0 {
+		// Over the refractory period the current's mean only decays.
+		factor := math.Sqrt(k) * elementary.Exp(-r.refractory/k)
+		s.result.SetMeasured(resetCurrentOutput, factor*current, factor*currentError)
+	}
+
+	// Scaled to the time that is not refractory, the weights are the density's numerators.
+	times := map[*observer]float64{}
+	for i := range seen {
+		o, both := &seen[i], tallies[i]
+		both.Add(tallies[i+observers])
+		scale, sum := (both.Time-float64(both.Spikes*r.refractory))/cmp.Or(o.weight, 1), 0.0
+		for j, w := range o.between {
+			sum += w
+			o.between[j] = scale * sum
+		}
+		times[o] = both.Time
+	}
+	for i, bin := range bins {
+		from, _ := slices.BinarySearch(edges, bin[0])
+		to, _ := slices.BinarySearch(edges, bin[1])
+		share, shareError := ratio(func(o *observer) float64 { return o.between[to] - o.between[from] }, func(o *observer) float64 { return times[o] })
+		if width := sigma * (bin[1] - bin[0]); width > 0 {
+			s.result.SetMeasuredAt(densityOutput, i, complex(share/width, 0), complex(shareError/width, 0))
+		} else {
+			s.result.Lower(kernels.Unconverged, "a bin of the density is narrower than rounding")
+		}
+	}
+}

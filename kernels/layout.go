@@ -1,0 +1,116 @@
+package kernels
+
+import (
+	"fmt"
+	"slices"
+)
+
+// Layout says where each result of a point stands in a flat row of numbers: first the Columns, and then each
+// curve, with its columns at one abscissa after another.
+type Layout struct {
+	Columns []Column
+	Curves  []Curve
+}
+
+// Column is one number of an output: its value, a part of a complex value, or a measure of uncertainty.
+type Column struct {
+	Name string
+	Unit Unit
+
+	output int
+	part   part
+}
+
+// Curve is an output that has values at several abscissae.
+type Curve struct {
+	Output   string
+	Abscissa Parameter
+	At       []float64
+	Columns  []Column
+	// Offset is where the curve begins in a row.
+	Offset int
+}
+
+// Width returns the length of a row.
+func (l *Layout) Width() int {
+	width := len(l.Columns)
+	for _, curve := range l.Curves {
+		width += len(curve.At) * len(curve.Columns)
+	}
+	return width
+}
+
+// rateOutput is the output that every model has, and on whose precision simulations stop.
+const rateOutput = "rate"
+
+// Layout returns the layout of a table with these methods and outputs. At holds the abscissae of curves, by name.
+//
+// A complex output x has the columns x_re and x_im. If a method simulates it, each column has its standard error in
+// another that ends in _se, and the rate also has rate_upper.
+func (m *Model) Layout(methods, outputs []string, at map[string][]float64) (*Layout, error) {
+	var simulated []*Method
+	for _, name := range methods {
+		method, err := m.Method(name)
+		if err != nil {
+			return nil, err
+		}
+		if method.Simulated {
+			simulated = append(simulated, method)
+		}
+	}
+	l := new(Layout)
+	for _, name := range outputs {
+		i, err := m.OutputIndex(name)
+		if err != nil {
+			return nil, err
+		}
+		columns := m.Outputs[i].columns(i, slices.ContainsFunc(simulated, func(method *Method) bool { return method.Gives(name) }))
+		abscissa := m.Outputs[i].Abscissa
+		if abscissa == nil {
+			l.Columns = append(l.Columns, columns...)
+			continue
+		}
+		if len(at[abscissa.Name]) == 0 {
+			return nil, fmt.Errorf("%s is a curve, and needs values of %s", name, abscissa.Name)
+		}
+		for _, value := range at[abscissa.Name] {
+			if err := abscissa.Check(value); err != nil {
+				return nil, fmt.Errorf("%s: %w", abscissa.Name, err)
+			}
+		}
+		l.Curves = append(l.Curves, Curve{Output: name, Abscissa: *abscissa, At: at[abscissa.Name], Columns: columns})
+	}
+	for i := range l.Curves {
+		l.Curves[i].Offset = (&Layout{l.Columns, l.Curves[:i]}).Width()
+	}
+	return l, nil
+}
+
+func (o *Output) columns(index int, simulated bool) (columns []Column) {
+	add := func(suffix string, p part) {
+		if simulated || p == realPart || p == imaginaryPart {
+			columns = append(columns, Column{Name: o.Name + suffix, Unit: o.Unit, output: index, part: p})
+		}
+	}
+	if o.Complex {
+		add("_re", realPart)
+		add("_im", imaginaryPart)
+		add("_re_se", realError)
+		add("_im_se", imaginaryError)
+		return columns
+	}
+	add("", realPart)
+	add("_se", realError)
+	if o.Name == rateOutput {
+		add("_upper", upperBound)
+	}
+	return columns
+}
+
+// ColumnNames returns the name of every column that the model's outputs can have.
+func (m *Model) ColumnNames() (all []string) {
+	for i := range m.Outputs {
+		all = append(all, names(m.Outputs[i].columns(i, true), func(c Column) string { return c.Name })...)
+	}
+	return all
+}
