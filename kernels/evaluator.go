@@ -11,11 +11,12 @@ import (
 // Evaluator computes one method at many points, without allocating for analytic ones.
 // It is not safe for concurrent use; make one for each goroutine.
 type Evaluator struct {
-	method  *Method
-	slots   []int // for each element of a row, where the result holds it
-	ranges  [][2]float64
-	request Request
-	result  Result
+	method   *Method
+	slots    []int // for each element of a row, where the result holds it
+	ranges   [][2]float64
+	discrete []int // positions of the parameters that are whole numbers
+	request  Request
+	result   Result
 }
 
 // Evaluator returns an evaluator that fills rows of the given layout. Analytic methods ignore the simulation settings.
@@ -31,8 +32,10 @@ func (m *Model) Evaluator(method string, layout *Layout, simulation Simulation) 
 	if e.result.rate, err = m.OutputIndex(rateOutput); err != nil {
 		return nil, err
 	}
-	for _, parameter := range m.Parameters {
-		e.ranges = append(e.ranges, [2]float64{parameter.Min, parameter.Max})
+	for i, parameter := range m.Parameters {
+		if e.ranges = append(e.ranges, [2]float64{parameter.Min, parameter.Max}); parameter.discrete() {
+			e.discrete = append(e.discrete, i)
+		}
 	}
 	for _, curve := range layout.Curves {
 		if chosen.Gives(curve.Output) {
@@ -78,6 +81,11 @@ func (e *Evaluator) Evaluate(ctx context.Context, point Point, row []float64) (O
 			return Outcome{}, model.check(point)
 		}
 	}
+	for _, i := range e.discrete {
+		if point[i] != math.Trunc(point[i]) {
+			return Outcome{}, model.check(point)
+		}
+	}
 	if len(row) != len(e.slots) {
 		return Outcome{}, fmt.Errorf("the row has %d elements, but its layout %d", len(row), len(e.slots))
 	}
@@ -119,6 +127,10 @@ type Answer struct {
 // Eval computes some outputs at one point; with none named, the rate. A curve takes its abscissa from the parameters,
 // as in "frequency". For many points or abscissae, an Evaluator is faster.
 func (m *Model) Eval(ctx context.Context, method string, parameters map[string]float64, simulation Simulation, outputs ...string) (Answer, error) {
+	m, err := m.Form(slices.Collect(maps.Keys(parameters)))
+	if err != nil {
+		return Answer{}, err
+	}
 	parameters, at := maps.Clone(parameters), map[string][]float64{}
 	for _, abscissa := range m.Abscissae() {
 		if value, given := parameters[abscissa.Name]; given {

@@ -26,8 +26,10 @@ type Model struct {
 	Outputs     []Output
 	// Methods are ordered by preference: the default is the first analytic one that covers the grid.
 	Methods []Method
-	// TimeUnit is the unit of Simulation's durations.
-	TimeUnit Unit
+	// Forms are the same model, of the same Name and Version, with some parameters in other terms.
+	Forms []*Model
+	// TimeUnit is the unit of Simulation's durations, BinUnit that of its BinWidth, and ModulationUnit that of its Modulation.
+	TimeUnit, BinUnit, ModulationUnit Unit
 	// MaxDuration is the default of Simulation.MaxDuration.
 	MaxDuration float64
 }
@@ -87,7 +89,7 @@ func (m *Model) MethodNames() []string {
 // Abscissae returns what the model's curves are functions of, each once.
 func (m *Model) Abscissae() (abscissae []Parameter) {
 	for _, output := range m.Outputs {
-		if output.Abscissa != nil && !slices.Contains(abscissae, *output.Abscissa) {
+		if output.Abscissa != nil && !slices.ContainsFunc(abscissae, func(p Parameter) bool { return p.Name == output.Abscissa.Name }) {
 			abscissae = append(abscissae, *output.Abscissa)
 		}
 	}

@@ -1,9 +1,12 @@
 package kernels
 
 import (
+	"errors"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
+	"strings"
 )
 
 // Unit is the unit in which a number is held, stored and printed.
@@ -24,6 +27,8 @@ type Parameter struct {
 	Name    string
 	Unit    Unit
 	Meaning string
+	// Symbol is what the paper calls it, where that is not Name in another spelling. Its case matters.
+	Symbol string
 	// Required parameters have no Default.
 	Required bool
 	Default  float64
@@ -31,22 +36,47 @@ type Parameter struct {
 	Needs string
 	// Min and Max are the ends of the allowed range, both included.
 	Min, Max float64
+	// Advice is added to the error for a value out of range.
+	Advice string
+	// Whole parameters take only integers.
+	Whole bool
+	// Choices are the words that stand for the values 0, 1, ... of a parameter that is no number.
+	Choices []string
 }
 
 // Point holds a value for each parameter of a model, in the order of Model.Parameters.
 type Point []float64
 
-// Check returns an error if the value is outside the parameter's range or is NaN.
+// Check returns an error if the parameter cannot have the value.
 func (p *Parameter) Check(value float64) error {
-	switch {
-	case value >= p.Min && value <= p.Max:
+	var fault string
+	switch inRange := value >= p.Min && value <= p.Max; {
+	case inRange && (!p.discrete() || value == math.Trunc(value)):
 		return nil
+	case p.Choices != nil:
+		fault = "must be " + strings.Join(p.Choices, " or ")
+	case inRange:
+		fault = "must be a whole number"
 	case value < 0 && p.Min == 0:
-		return fmt.Errorf("must not be negative, but is %g", value)
+		fault = "must not be negative"
 	case value <= 0 && p.Min > 0:
-		return fmt.Errorf("must be positive, but is %g", value)
+		fault = "must be positive"
+	case value >= 0 && p.Max < 0:
+		fault = "must be negative"
+	default:
+		fault = strings.TrimSpace(fmt.Sprintf("must be between %g and %g %s", p.Min, p.Max, p.Unit))
 	}
-	return fmt.Errorf("must be between %g and %g %s, but is %g", p.Min, p.Max, p.Unit, value)
+	return errors.New(strings.TrimSuffix(fmt.Sprintf("%s, but is %g; %s", fault, value, p.Advice), "; "))
+}
+
+func (p *Parameter) discrete() bool { return p.Whole || p.Choices != nil }
+
+// Show returns a value as people write it: the number, or its word among Choices.
+func (p *Parameter) Show(value float64) any {
+	if p.Choices != nil {
+		return p.Choices[int(value)]
+	}
+	return value
 }
 
 // CheckGiven returns an error if the parameter is required and not given, or is given without what it needs.

@@ -106,9 +106,9 @@ func TestNewOutputLeavesOldValuesAlone(t *testing.T) {
 func TestAChangedDefaultMethodKeepsTheStoredOne(t *testing.T) {
 	w := newWriter(t)
 	for _, tauS := range []string{"0", "[0, 1]", "[0, 1]"} {
-		finish(w, must(w.Define(ctx, parse("parameters: {mu: 19, sigma: 2, tau_s: "+tauS+"}"), DefineOptions{})).Parts)
+		finish(w, must(w.Define(ctx, must(sweep.Parse("s.yaml", "model: pif\nparameters: {mu: 19, sigma: 2, tau_s: "+tauS+"}")), DefineOptions{})).Parts)
 	}
-	if rows, summary := visit(w.path, "s"); len(rows) != 4 || summary.Methods[0] != "white" {
+	if rows, summary := visit(w.path, "s"); len(rows) != 4 || summary.Methods[0] != "exact" {
 		t.Errorf("%v", rows)
 	}
 }

@@ -59,20 +59,20 @@ func writeLayout(tx *transaction, id int64, s *sweep.Sweep) {
 	for position, method := range s.Methods {
 		tx.exec("INSERT INTO __methods VALUES (?, ?, ?)", id, position, method)
 	}
-	insertColumn, insertValue := tx.prepare("INSERT INTO __columns VALUES (?, ?, ?, ?, ?, ?)"), tx.prepare("INSERT OR IGNORE INTO __axes VALUES (?, ?, ?, ?)")
+	insertColumn, insertValue := tx.prepare("INSERT INTO __columns VALUES (?, ?, ?, ?, ?, ?, ?)"), tx.prepare("INSERT OR IGNORE INTO __axes VALUES (?, ?, ?, ?)")
 	position := 0
-	addColumn := func(name string, unit kernels.Unit, axis any, curve string, values []float64) {
-		insertColumn(id, position, name, string(unit), axis, curve)
+	addColumn := func(column Column, axis any, curve string, values []float64) {
+		insertColumn(id, position, column.Name, string(column.Unit), strings.Join(column.Choices, ","), axis, curve)
 		position++
 		for i, value := range values {
-			insertValue(id, name, i, value) // curves may share an abscissa
+			insertValue(id, column.Name, i, value) // curves may share an abscissa
 		}
 	}
 	for _, parameter := range s.Model.Parameters {
-		addColumn(parameter.Name, parameter.Unit, axisOf(s.Grid, parameter.Name), "", s.Grid.Values(parameter.Name))
+		addColumn(Column{parameter.Name, parameter.Unit, parameter.Choices}, axisOf(s.Grid, parameter.Name), "", s.Grid.Values(parameter.Name))
 	}
 	for _, column := range layout.Columns {
-		addColumn(column.Name, column.Unit, nil, "", nil)
+		addColumn(Column{Name: column.Name, Unit: column.Unit}, nil, "", nil)
 	}
 	status := fmt.Sprintf("(SELECT status FROM __outcomes WHERE sweep = %d AND id = r.outcome) AS status", id)
 	columns := columnNames(layout.Columns)
@@ -81,9 +81,9 @@ func writeLayout(tx *transaction, id int64, s *sweep.Sweep) {
 		quoteName(s.Name), pointSQL(id, s), status, columnList(columns, ""), rowsTable(id)))
 
 	for _, curve := range layout.Curves {
-		addColumn(curve.Abscissa.Name, curve.Abscissa.Unit, nil, curve.Output, curve.At)
+		addColumn(Column{Name: curve.Abscissa.Name, Unit: curve.Abscissa.Unit}, nil, curve.Output, curve.At)
 		for _, column := range curve.Columns {
-			addColumn(column.Name, column.Unit, nil, curve.Output, nil)
+			addColumn(Column{Name: column.Name, Unit: column.Unit}, nil, curve.Output, nil)
 		}
 		columns := columnNames(curve.Columns)
 		tx.exec(fmt.Sprintf("CREATE TABLE %s (id INTEGER, position INTEGER%s, PRIMARY KEY (id, position)) WITHOUT ROWID",
@@ -116,9 +116,17 @@ func positionSQL(grid sweep.Grid, axis int) string {
 // parser can miss the last bit of a decimal.
 func pointSQL(id int64, s *sweep.Sweep) string {
 	selected := []string{fmt.Sprintf("(SELECT name FROM __methods WHERE sweep = %d AND position = r.id / %d) AS method", id, s.Grid.Size())}
-	for _, name := range s.Model.ParameterNames() {
-		selected = append(selected, fmt.Sprintf("(SELECT value FROM __axes WHERE sweep = %d AND parameter = '%s' AND position = %s) AS %s",
-			id, name, positionSQL(s.Grid, axisOf(s.Grid, name)), quoteName(name)))
+	for _, p := range s.Model.Parameters {
+		value := "value"
+		if p.Choices != nil {
+			value = "CASE value"
+			for i, word := range p.Choices {
+				value += fmt.Sprintf(" WHEN %d THEN '%s'", i, word)
+			}
+			value += " END"
+		}
+		selected = append(selected, fmt.Sprintf("(SELECT %s FROM __axes WHERE sweep = %d AND parameter = '%s' AND position = %s) AS %s",
+			value, id, p.Name, positionSQL(s.Grid, axisOf(s.Grid, p.Name)), quoteName(p.Name)))
 	}
 	return strings.Join(selected, ",\n  ")
 }

@@ -34,10 +34,10 @@ func readOutcomes(tx *transaction, sweepID int64) map[int64]Count {
 
 // An outcomeBook numbers a sweep's outcomes, and counts the rows of each within a transaction.
 type outcomeBook struct {
-	sweepID  int64
-	ids      map[kernels.Outcome]int64
-	known    map[int64]kernels.Outcome
-	added    map[int64]int64
+	sweepID int64
+	ids     map[kernels.Outcome]int64
+	known   map[int64]kernels.Outcome
+	added   map[int64]int64
 }
 
 func openOutcomeBook(tx *transaction, sweepID int64) *outcomeBook {

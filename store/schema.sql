@@ -33,6 +33,7 @@ CREATE TABLE __columns (
     position INTEGER NOT NULL,
     name     TEXT NOT NULL,
     unit     TEXT NOT NULL,
+    choices  TEXT NOT NULL, -- empty, or with commas the words that a parameter's values 0, 1, ... stand for
     axis     INTEGER,       -- the axis of a parameter, else NULL
     curve    TEXT NOT NULL, -- empty, or the output whose abscissa (first) and results these are
     PRIMARY KEY (sweep, position)

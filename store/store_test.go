@@ -42,7 +42,7 @@ func TestViewHasARowForEachPointAndMethod(t *testing.T) {
 		t.Errorf("the reader gives\n%s\nand the view\n%s", strings.Join(rows, "\n"), strings.Join(view, "\n"))
 	}
 	if summary.Remaining != 0 || summary.Count(kernels.OK) != 6 || summary.Count(kernels.Infeasible) != 8 ||
-		summary.Seed != "1" || summary.ProductVersion == "" || summary.Results[0] != (Column{"rate", kernels.Hertz}) {
+		summary.Seed != "1" || summary.ProductVersion == "" || summary.Results[0].Unit != kernels.Hertz {
 		t.Errorf("%+v", summary)
 	}
 	if got := plainSQL(w.path, "SELECT source FROM __history")[1]; !strings.Contains(got, small) {

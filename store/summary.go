@@ -5,6 +5,7 @@ import (
 	"context"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/ifsweep/ifsweep/kernels"
 )
@@ -33,6 +34,8 @@ type Summary struct {
 type Column struct {
 	Name string
 	Unit kernels.Unit
+	// Choices are the words that a parameter's values 0, 1, ... stand for, and nil for a plain number.
+	Choices []string
 }
 
 // Curve describes the table of a curve output, which has its abscissa as one more parameter.
@@ -91,9 +94,12 @@ func readSummary(tx *transaction, id int64) *Summary {
 	s.Methods = tx.texts("SELECT name FROM __methods WHERE sweep = ? ORDER BY position", id)
 	var column Column
 	var isParameter bool
-	var curve string
-	tx.each("SELECT name, unit, axis IS NOT NULL, curve FROM __columns WHERE sweep = ? ORDER BY position", sweep,
-		[]any{&column.Name, &column.Unit, &isParameter, &curve}, func() {
+	var curve, choices string
+	tx.each("SELECT name, unit, choices, axis IS NOT NULL, curve FROM __columns WHERE sweep = ? ORDER BY position", sweep,
+		[]any{&column.Name, &column.Unit, &choices, &isParameter, &curve}, func() {
+			if column.Choices = nil; choices != "" {
+				column.Choices = strings.Split(choices, ",")
+			}
 			switch last := len(s.Curves) - 1; {
 			case isParameter:
 				s.Parameters = append(s.Parameters, column)

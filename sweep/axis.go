@@ -19,8 +19,14 @@ type writtenAxis struct {
 // readAxis reads one value, a list, or a range.
 func readAxis(node input.Node, parameter *kernels.Parameter) (writtenAxis, error) {
 	value := func(text string) (float64, error) { return input.Value(text, parameter) }
-	if node.IsMapping() {
-		return readRange(node, parameter.Unit, value)
+	if node.IsMapping() && parameter.Choices == nil {
+		axis, err := readRange(node, parameter.Unit, value)
+		if err == nil && parameter.Whole {
+			if values := axis.values(); slices.ContainsFunc(values, func(x float64) bool { return x != math.Trunc(x) }) {
+				err = node.Errorf("not all values of this range are whole numbers; give a step, or a list")
+			}
+		}
+		return axis, err
 	}
 	items, err := node.List()
 	if err != nil {

@@ -20,6 +20,9 @@ func Extend(old, later *Sweep) (*Extension, error) {
 	if old.Model.Name != later.Model.Name {
 		return nil, fmt.Errorf("its model is %s, not %s", old.Model.Name, later.Model.Name)
 	}
+	if lost := without(old.Model.ParameterNames(), later.Model.ParameterNames()); len(lost) > 0 {
+		return nil, fmt.Errorf("its input is given as %s", strings.Join(lost, " and "))
+	}
 	if later.DefaultMethod {
 		// The default may change with the grid or the release, and that must not orphan stored rows.
 		merged := *later

@@ -35,7 +35,7 @@ func Parse(path, text string) (*Sweep, error) {
 		return nil, err
 	}
 	f := &file{path: path, root: root, fields: fields, sweep: &Sweep{Source: text}}
-	for _, read := range []func() error{f.readName, f.readModel, f.readOutputs, f.readGrid, f.readMethods, f.readAt, f.readSimulation} {
+	for _, read := range []func() error{f.readName, f.readModel, f.readGrid, f.readOutputs, f.readMethods, f.readAt, f.readSimulation} {
 		if err := read(); err != nil {
 			return nil, err
 		}
@@ -181,8 +181,8 @@ func (f *file) readSimulation() error {
 		{"precision", &settings.Precision, input.Share},
 		{"max_duration", &settings.MaxDuration, input.Positive(timeUnit)},
 		{"duration", &settings.Duration, input.Positive(timeUnit)},
-		{"bin_width", &settings.BinWidth, input.Positive(kernels.Millivolt)},
-		{"modulation", &settings.Modulation, input.Positive(kernels.Millivolt)},
+		{"bin_width", &settings.BinWidth, input.Positive(f.sweep.Model.BinUnit)},
+		{"modulation", &settings.Modulation, input.Positive(f.sweep.Model.ModulationUnit)},
 	} {
 		if node := fields[setting.key]; node.Exists() {
 			if *setting.value, err = input.Read(node, setting.parse); err != nil {

@@ -14,15 +14,19 @@ import (
 // readGrid crosses the parameters with the list of points. Axes follow the model's order of parameters, so
 // the order of a file's lines does not matter.
 func (f *file) readGrid() error {
+	entries, err := f.fields["parameters"].Entries()
+	if err != nil {
+		return err
+	}
+	list, err := f.readFormAndList(entries)
+	if err != nil {
+		return err
+	}
+	written, err := f.readParameters(entries, list)
+	if err != nil {
+		return err
+	}
 	model := f.sweep.Model
-	written, err := f.readParameters()
-	if err != nil {
-		return err
-	}
-	list, err := f.readList(written)
-	if err != nil {
-		return err
-	}
 	section := cmp.Or(f.fields["parameters"], f.fields["points"], f.root)
 
 	size := 1.0
@@ -71,11 +75,7 @@ func (f *file) readGrid() error {
 }
 
 // readParameters returns the written axes by their parameter's position in the model.
-func (f *file) readParameters() (map[int]writtenAxis, error) {
-	entries, err := f.fields["parameters"].Entries()
-	if err != nil {
-		return nil, err
-	}
+func (f *file) readParameters(entries []input.Entry, list *Axis) (map[int]writtenAxis, error) {
 	model, written := f.sweep.Model, map[int]writtenAxis{}
 	for _, entry := range entries {
 		i, err := input.Parameter(model, entry.Key)
@@ -85,6 +85,10 @@ func (f *file) readParameters() (map[int]writtenAxis, error) {
 		if first, repeated := written[i]; repeated {
 			return nil, entry.Value.WrapKey(fmt.Errorf("parameter %q is repeated; it is also on line %d", model.Parameters[i].Name, first.node.Line()))
 		}
+		if list != nil && slices.Contains(list.Parameters, model.Parameters[i].Name) {
+			path, _ := f.fields["points"].Text()
+			return nil, entry.Value.Errorf("this is also a column of %s; give it in one place", path)
+		}
 		if written[i], err = readAxis(entry.Value, &model.Parameters[i]); err != nil {
 			return nil, err
 		}
@@ -92,9 +96,19 @@ func (f *file) readParameters() (map[int]writtenAxis, error) {
 	return written, nil
 }
 
-func (f *file) readList(written map[int]writtenAxis) (*Axis, error) {
+// readFormAndList settles the form of the model, in which the columns of the list of points have a say.
+func (f *file) readFormAndList(entries []input.Entry) (*Axis, error) {
+	var keys []string
+	for _, entry := range entries {
+		keys = append(keys, entry.Key)
+	}
+	form, err := input.Form(f.sweep.Model, keys)
+	if err != nil {
+		return nil, f.fields["parameters"].WrapKey(err)
+	}
 	node := f.fields["points"]
 	if !node.Exists() {
+		f.sweep.Model = form
 		return nil, nil
 	}
 	path, err := node.Text()
@@ -108,18 +122,16 @@ func (f *file) readList(written map[int]writtenAxis) (*Axis, error) {
 	if err != nil {
 		return nil, node.Wrap(err)
 	}
-	points, err := input.ParsePoints(path, text, f.sweep.Model)
+	points, err := input.ParsePoints(path, text, f.sweep.Model, keys...)
 	if err != nil {
 		return nil, err
 	}
 	if len(points.Lines) > MaxAxisLength {
 		return nil, node.Errorf("%s has %d points, more than the limit of %d in a list", path, len(points.Lines), MaxAxisLength)
 	}
+	f.sweep.Model = points.Model
 	list := &Axis{Values: make([][]float64, len(points.Values))}
 	for _, i := range points.Parameters {
-		if axis, given := written[i]; given {
-			return nil, axis.node.Errorf("this is also a column of %s; give it in one place", path)
-		}
 		list.Parameters = append(list.Parameters, f.sweep.Model.Parameters[i].Name)
 	}
 

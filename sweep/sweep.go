@@ -56,12 +56,14 @@ func (s *Sweep) Cursor(index int64) *Cursor {
 type encoded struct {
 	ModelName     string `json:"model"`
 	KernelVersion int    `json:"kernel_version"`
+	// Parameters tell the forms of a model apart.
+	Parameters []string `json:"parameters"`
 	*Sweep
 }
 
 // Encode returns the sweep as JSON that keeps every bit, with its model's name and version.
 func (s *Sweep) Encode() ([]byte, error) {
-	return json.Marshal(encoded{s.Model.Name, s.Model.Version, s})
+	return json.Marshal(encoded{s.Model.Name, s.Model.Version, s.Model.ParameterNames(), s})
 }
 
 // VersionError means that a sweep was made with another version of its model's kernels than this build has.
@@ -87,5 +89,6 @@ func Decode(data []byte, findModel func(name string) (*kernels.Model, error)) (*
 	if e.Model.Version != e.KernelVersion {
 		return nil, &VersionError{Model: e.ModelName, Sweep: e.KernelVersion, Own: e.Model.Version}
 	}
-	return e.Sweep, nil
+	e.Model, err = e.Model.Form(e.Parameters)
+	return e.Sweep, err
 }

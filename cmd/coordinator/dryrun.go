@@ -1,9 +1,7 @@
 package main
 
 import (
-	"errors"
 	"fmt"
-	"os"
 
 	"github.com/dustin/go-humanize"
 	"github.com/urfave/cli/v2"
@@ -55,7 +53,7 @@ func dryRun(c *cli.Context, s *sweep.Sweep, cores int) error {
 }
 
 func preview(c *cli.Context, s *sweep.Sweep) (store.Change, map[string]int64, error) {
-	if _, err := os.Stat(c.String("db")); errors.Is(err, os.ErrNotExist) || c.Bool("replace") {
+	if !exists(c.String("db")) || c.Bool("replace") {
 		remaining := map[string]int64{}
 		for _, method := range s.Methods {
 			remaining[method] = s.Grid.Size()

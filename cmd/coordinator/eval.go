@@ -15,6 +15,8 @@ import (
 	"github.com/ifsweep/ifsweep/kernels"
 )
 
+var simulationFlags = []string{"precision", "max-duration", "duration", "seed", "bin-width", "modulation"}
+
 func evalCommand() *cli.Command {
 	const simulation = "Simulation:"
 	return &cli.Command{
@@ -27,6 +29,8 @@ func evalCommand() *cli.Command {
 			&cli.StringFlag{Name: "max-duration", Category: simulation, Usage: "simulated `TIME` at which to give up", DefaultText: "the model's"},
 			&cli.StringFlag{Name: "duration", Category: simulation, Usage: "a fixed simulated `TIME`, in place of a precision"},
 			&cli.StringFlag{Name: "seed", Category: simulation, Usage: "the seed `N`", DefaultText: "1"},
+			&cli.StringFlag{Name: "bin-width", Category: simulation, Usage: "the `WIDTH` over which a density is averaged", DefaultText: "the model's"},
+			&cli.StringFlag{Name: "modulation", Category: simulation, Usage: "the `AMPLITUDE` that probes a response", DefaultText: "the model's"},
 		},
 		CustomHelpTemplate: examples(
 			"coordinator eval lif mu=15 sigma=4 --outputs rate,cv",
@@ -43,6 +47,14 @@ func eval(c *cli.Context) error {
 	model, err := findModel(c.Args().First())
 	if err != nil {
 		return err
+	}
+	var names []string
+	for _, argument := range c.Args().Tail() {
+		name, _, _ := strings.Cut(input.Plain(argument), "=")
+		names = append(names, name)
+	}
+	if model, err = input.Form(model, names); err != nil {
+		return input.Blame(err)
 	}
 	values, abscissae, err := readAssignments(model, c.Args().Tail())
 	if err != nil {
@@ -70,7 +82,11 @@ func eval(c *cli.Context) error {
 		return cmp.Or(c.Err(), input.Blame(err))
 	}
 
-	if chosen, _ := model.Method(method); slices.ContainsFunc(outputs, func(output string) bool { return !chosen.Gives(output) }) {
+	chosen, _ := model.Method(method)
+	if !chosen.Simulated && slices.ContainsFunc(simulationFlags, c.IsSet) {
+		fmt.Fprintf(c.App.ErrWriter, "Method %s is no simulation, so its flags are unused; add --method monte-carlo.\n", method)
+	}
+	if slices.ContainsFunc(outputs, func(output string) bool { return !chosen.Gives(output) }) {
 		fmt.Fprintf(c.App.ErrWriter, "Method %s gives only %s.\n", method, strings.Join(chosen.Outputs, ", "))
 	}
 	answer := record{{name: "method", value: method}, {name: "status", value: result.Status.String()}}
@@ -78,7 +94,7 @@ func eval(c *cli.Context) error {
 		answer = append(answer, field{name: "reason", value: result.Reason})
 	}
 	for i, parameter := range model.Parameters {
-		answer = append(answer, field{parameter.Name, point[i], parameter.Unit})
+		answer = append(answer, field{parameter.Name, parameter.Show(point[i]), parameter.Unit})
 	}
 	for _, abscissa := range model.Abscissae() {
 		if value, given := abscissae[abscissa.Name]; given {
@@ -128,11 +144,17 @@ func readSimulation(c *cli.Context, model *kernels.Model) (s kernels.Simulation,
 	if s.Precision, err = command.Parse(c, "precision", 0, input.Share); err != nil {
 		return s, err
 	}
-	if s.MaxDuration, err = command.Parse(c, "max-duration", 0, input.Positive(model.TimeUnit)); err != nil {
-		return s, err
-	}
-	if s.Duration, err = command.Parse(c, "duration", 0, input.Positive(model.TimeUnit)); err != nil {
-		return s, err
+	for _, setting := range []struct {
+		flag  string
+		value *float64
+		unit  kernels.Unit
+	}{
+		{"max-duration", &s.MaxDuration, model.TimeUnit}, {"duration", &s.Duration, model.TimeUnit},
+		{"bin-width", &s.BinWidth, model.BinUnit}, {"modulation", &s.Modulation, model.ModulationUnit},
+	} {
+		if *setting.value, err = command.Parse(c, setting.flag, 0, input.Positive(setting.unit)); err != nil {
+			return s, err
+		}
 	}
 	s.Seed, err = command.Parse(c, "seed", kernels.DefaultSeed, input.Count)
 	return s, err

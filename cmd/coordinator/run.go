@@ -8,10 +8,10 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/ifsweep/ifsweep/internal/coordinator"
+	"github.com/ifsweep/ifsweep/internal/input"
 	"github.com/ifsweep/ifsweep/internal/terminal"
 	"github.com/ifsweep/ifsweep/jobs"
 	"github.com/ifsweep/ifsweep/store"
-	"github.com/ifsweep/ifsweep/sweep"
 )
 
 func runCommand() *cli.Command {
@@ -37,12 +37,16 @@ func run(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	s, err := sweep.Load(c.Args().First())
+	s, err := loadSweep(c)
 	if err != nil {
 		return err
 	}
 	if c.Bool("dry-run") {
 		return dryRun(c, s, config.Cores)
+	}
+	// Opening for writing touches the file, which a refusal should leave as it is.
+	if _, _, err := preview(c, s); input.IsError(err) {
+		return err
 	}
 
 	start := time.Now()

@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"fmt"
 	"log/slog"
 	"slices"
 	"strings"
@@ -14,7 +15,9 @@ import (
 	"github.com/ifsweep/ifsweep/internal/input"
 	"github.com/ifsweep/ifsweep/jobs"
 	"github.com/ifsweep/ifsweep/jobs/broker"
+	"github.com/ifsweep/ifsweep/kernels"
 	"github.com/ifsweep/ifsweep/store"
+	"github.com/ifsweep/ifsweep/sweep"
 )
 
 // This file holds the flags that run and serve share, and those that run and submit share.
@@ -80,4 +83,12 @@ func defineFlags() []cli.Flag {
 
 func defineOptions(c *cli.Context) store.DefineOptions {
 	return store.DefineOptions{Replace: c.Bool("replace"), RetryFailed: c.Bool("retry-failed")}
+}
+
+func loadSweep(c *cli.Context) (*sweep.Sweep, error) {
+	s, err := sweep.Load(c.Args().First())
+	if err == nil && !s.Simulated() && s.Simulation != (kernels.Simulation{Seed: kernels.DefaultSeed}).WithDefaults(s.Model) {
+		fmt.Fprintf(c.App.ErrWriter, "Warning: %s has monte_carlo settings, but monte-carlo is not among its methods.\n", c.Args().First())
+	}
+	return s, err
 }

@@ -13,7 +13,6 @@ import (
 	"github.com/ifsweep/ifsweep/internal/terminal"
 	"github.com/ifsweep/ifsweep/jobs"
 	"github.com/ifsweep/ifsweep/store"
-	"github.com/ifsweep/ifsweep/sweep"
 )
 
 func submitCommand() *cli.Command {
@@ -30,7 +29,7 @@ func submit(c *cli.Context) error {
 	if err := needArguments(c, 1, 1); err != nil {
 		return err
 	}
-	s, err := sweep.Load(c.Args().First())
+	s, err := loadSweep(c)
 	if err != nil {
 		return err
 	}

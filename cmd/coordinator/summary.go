@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"slices"
 	"strings"
 	"text/tabwriter"
@@ -69,7 +70,7 @@ func stateOf(s *store.Summary, live *coordinator.Live) string {
 
 var statusAdvice = map[kernels.Status]string{
 	kernels.BeyondValidity: "approximation outside its range; check these against monte-carlo",
-	kernels.Unconverged:    "precision not reached; see the errors, or raise monte_carlo's max_duration",
+	kernels.Unconverged:    "precision not reached; see the errors, or run under a new name with a longer max_duration",
 	kernels.NotApplicable:  "no values; try another method",
 	kernels.Infeasible:     "no values; there is no such neuron",
 	kernels.Failed:         "no values; run again with --retry-failed",
@@ -166,10 +167,20 @@ func printOutcomeText(c *cli.Context, s *store.Summary, change store.Change, ela
 		option = " --db " + terminal.ShellWord(database)
 	}
 	query := fmt.Sprintf(`SELECT * FROM "%s" LIMIT 10`, strings.ReplaceAll(s.Name, `"`, `""`))
+	base := strings.ReplaceAll(s.Name, "/", "_")
+	file := base + ".csv"
+	for n := 2; exists(file); n++ { // it may be the sweep's own list of points
+		file = fmt.Sprintf("%s-%d.csv", base, n)
+	}
 	_, err := fmt.Fprintf(out, "Next:\n  coordinator export %s%s -o %s\n  sqlite3 -header -column %s %s\n",
-		name, option, terminal.ShellWord(strings.ReplaceAll(s.Name, "/", "_")+".csv"), terminal.ShellWord(database), terminal.ShellWord(query))
+		name, option, terminal.ShellWord(file), terminal.ShellWord(database), terminal.ShellWord(query))
 	for _, curve := range s.Curves {
 		fmt.Fprintf(out, "  coordinator export %s%s --curve %s\n", name, option, curve.Output)
 	}
 	return err
+}
+
+func exists(path string) bool {
+	_, err := os.Stat(path)
+	return err == nil
 }

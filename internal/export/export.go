@@ -72,7 +72,11 @@ func (w *Writer) Begin(s *store.Summary) error {
 func (w *Writer) Row(row *store.Row) error {
 	w.word(0, row.Method)
 	for i, value := range row.Parameters {
-		w.number(1+i, value)
+		if choices := w.Summary.Parameters[i].Choices; choices != nil {
+			w.word(1+i, choices[int(value)])
+		} else {
+			w.number(1+i, value)
+		}
 	}
 	status := 1 + len(row.Parameters)
 	w.word(status, row.Status.String())

@@ -17,6 +17,8 @@ const MaxCSVBytes = 512 << 20
 
 // Points is a list of parameter values from a CSV file.
 type Points struct {
+	// Model is the form of the model that the parameters call for.
+	Model *kernels.Model
 	// Parameters holds positions in the model, in the model's order, and Values a column for each.
 	Parameters []int
 	Values     [][]float64
@@ -32,33 +34,42 @@ type pointColumn struct {
 	unit      string
 }
 
+type doubtful struct {
+	text string
+	line int
+}
+
 type pointReader struct {
 	file      string
 	model     *kernels.Model
+	elsewhere []string
 	records   *csv.Reader
 	columns   []pointColumn
 	fields    int
 	unnamed   []int // fields with no heading, which must be empty
 	isExport  bool
-	sawDigits string // a value such as 1,500, whose comma may mark decimals or thousands
-	sawLine   int
-	decimals  bool // some value's comma can only be a decimal mark
+	// The first values like 1,500 and like 1.500, whose marks may be for decimals or for thousands.
+	comma, point doubtful
+	decimals     bool // some value's comma can only be a decimal mark
 }
 
 var (
 	headingWithUnit = regexp.MustCompile(`^(.*?)\s*[(\[]\s*(.*?)\s*[)\]]$`)
 	likeThousands   = regexp.MustCompile(`^[+-]?[1-9]\d{0,2},\d{3}$`)
+	likeGrouped     = regexp.MustCompile(`^[+-]?[1-9]\d{0,2}\.\d{3}$`)
+	likeTitle       = regexp.MustCompile(`\pL{4}`) // a word, and not a unit
 	indexHeading    = regexp.MustCompile(`(?i)^(|#|index|unnamed: 0)$`)
 )
 
 // ParsePoints reads a table with a column for each of some parameters of the model. It takes commas, semicolons
 // or tabs, decimal commas, a title above the header, empty rows, units in the header, and an index column.
-func ParsePoints(file, text string, model *kernels.Model) (*Points, error) {
-	r := &pointReader{file: file, model: model}
+// Parameters that are given elsewhere help to choose the model's form.
+func ParsePoints(file, text string, model *kernels.Model, elsewhere ...string) (*Points, error) {
+	r := &pointReader{file: file, model: model, elsewhere: elsewhere}
 	if err := r.readHeader(text); err != nil {
 		return nil, err
 	}
-	points := &Points{Values: make([][]float64, len(r.columns)), IsExport: r.isExport}
+	points := &Points{Model: r.model, Values: make([][]float64, len(r.columns)), IsExport: r.isExport}
 	for _, column := range r.columns {
 		points.Parameters = append(points.Parameters, column.parameter)
 	}
@@ -77,9 +88,12 @@ func ParsePoints(file, text string, model *kernels.Model) (*Points, error) {
 	switch {
 	case len(points.Lines) == 0:
 		return nil, &Error{File: file, Err: errors.New("there are no points below the header")}
-	case r.sawDigits != "" && !r.decimals:
-		_, err := Quantity(r.sawDigits, kernels.Dimensionless)
-		return nil, &Error{File: file, Line: r.sawLine, Err: err}
+	case r.comma.line > 0 && !r.decimals:
+		_, err := Quantity(r.comma.text, kernels.Dimensionless)
+		return nil, &Error{File: file, Line: r.comma.line, Err: err}
+	case r.point.line > 0 && r.decimals:
+		return nil, &Error{File: file, Line: r.point.line, Err: fmt.Errorf(
+			"the point in %s is ambiguous, since other values have decimal commas; write thousands without a mark", Quote(r.point.text))}
 	}
 	return points, nil
 }
@@ -120,7 +134,7 @@ func (r *pointReader) readHeader(text string) error {
 			if err != nil {
 				break
 			}
-			if _, err := Quantity(record[0], kernels.Dimensionless); err == nil {
+			if leadingNumber.MatchString(record[0]) && !likeTitle.MatchString(record[0]) {
 				break // data, which must never be skipped as a title
 			}
 			if score := r.countParameters(record); score > bestScore {
@@ -159,14 +173,25 @@ func (r *pointReader) countParameters(headings []string) (count int) {
 	const widest = 1000
 	for _, heading := range headings[:min(len(headings), widest)] {
 		name, _ := splitHeading(heading)
-		if _, known := Match(name, r.model.ParameterNames()); known {
+		if _, known := parameterOfAnyForm(r.model, name); known {
 			count++
 		}
 	}
 	return count
 }
 
-func (r *pointReader) readHeadings(headings []string) error {
+func (r *pointReader) readHeadings(headings []string) (err error) {
+	given := slices.Clone(r.elsewhere)
+	for _, heading := range headings {
+		if heading == "status" { // in an export, outputs follow, which may be another form's parameters
+			break
+		}
+		name, _ := splitHeading(heading)
+		given = append(given, name)
+	}
+	if r.model, err = Form(r.model, given); err != nil {
+		return err
+	}
 	exported := append(r.model.ColumnNames(), "method", "status")
 	r.fields = len(headings)
 	for field, heading := range headings {
@@ -225,13 +250,16 @@ func (r *pointReader) appendRow(points *Points, record []string, line int) error
 
 // withDecimalPoint reads a comma as a decimal mark, and keeps track of whether the file proves that right.
 func (r *pointReader) withDecimalPoint(text string, line int) string {
+	if r.point.line == 0 && r.records.Comma != ',' && likeGrouped.MatchString(text) {
+		r.point = doubtful{text, line}
+	}
 	if strings.Count(text, ",") != 1 || strings.Contains(text, ".") {
 		return text
 	}
 	if !likeThousands.MatchString(text) {
 		r.decimals = true
-	} else if r.sawDigits == "" {
-		r.sawDigits, r.sawLine = text, line
+	} else if r.comma.line == 0 {
+		r.comma = doubtful{text, line}
 	}
 	return strings.Replace(text, ",", ".", 1)
 }

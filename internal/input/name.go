@@ -40,9 +40,32 @@ func Choose(kind, typed string, known []string) (string, error) {
 
 // Parameter returns the position of the model's parameter that was meant.
 func Parameter(model *kernels.Model, typed string) (int, error) {
+	if i := slices.IndexFunc(model.Parameters, func(p kernels.Parameter) bool { return p.Symbol != "" && p.Symbol == strings.TrimSpace(typed) }); i >= 0 {
+		return i, nil
+	}
 	name, _ := Match(typed, model.ParameterNames())
 	i, err := model.ParameterIndex(name)
 	return i, seeModel(model, err)
+}
+
+// Form returns the form of the model whose parameters were meant.
+func Form(model *kernels.Model, typed []string) (*kernels.Model, error) {
+	var given []string
+	for _, name := range typed {
+		if name, known := parameterOfAnyForm(model, name); known {
+			given = append(given, name)
+		}
+	}
+	return model.Form(given)
+}
+
+func parameterOfAnyForm(model *kernels.Model, typed string) (name string, known bool) {
+	for _, form := range model.AllForms() {
+		if i, err := Parameter(form, typed); err == nil {
+			return form.Parameters[i].Name, true
+		}
+	}
+	return "", false
 }
 
 // Method returns the name of the model's method that was meant.

@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/big"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -101,6 +102,10 @@ func Decimal(x float64) *big.Rat {
 
 // Value reads a value of the parameter and checks its range.
 func Value(text string, parameter *kernels.Parameter) (float64, error) {
+	if parameter.Choices != nil {
+		word, err := Choose("choice", text, parameter.Choices)
+		return float64(slices.Index(parameter.Choices, word)), err
+	}
 	value, err := Quantity(text, parameter.Unit)
 	if err != nil {
 		return 0, err

@@ -16,11 +16,14 @@ type table [][]string
 func tables(m *kernels.Model) []table {
 	parameters := table{{"parameter", "unit", "default", "range", "meaning"}}
 	for _, p := range m.Parameters {
-		byDefault := fmt.Sprint(p.Default)
+		byDefault, allowed := fmt.Sprint(p.Show(p.Default)), fmt.Sprintf("%g to %g", p.Min, p.Max)
+		if p.Choices != nil {
+			allowed = strings.Join(p.Choices, ", ")
+		}
 		if p.Required {
 			byDefault = "required"
 		}
-		parameters = append(parameters, []string{p.Name, string(p.Unit), byDefault, fmt.Sprintf("%g to %g", p.Min, p.Max), p.Meaning})
+		parameters = append(parameters, []string{p.Name, string(p.Unit), byDefault, allowed, p.Meaning})
 	}
 	methods := table{{"method", "status is ok if", "meaning"}}
 	for _, method := range m.Methods {
@@ -60,6 +63,10 @@ func givenBy(m *kernels.Model, output string) string {
 
 func notes(m *kernels.Model) string {
 	var text strings.Builder
+	for _, form := range m.Forms {
+		fmt.Fprintf(&text, "Give %s in place of %s, and those become the outputs.\n",
+			strings.Join(m.OwnParameters(form), " and "), strings.Join(m.OwnParameters(m), " and "))
+	}
 	for _, constraint := range m.Constraints {
 		fmt.Fprintf(&text, "%s, or the point is infeasible.\n", constraint.Rule)
 	}
@@ -106,7 +113,7 @@ func Markdown(models []*kernels.Model) string {
 func Data(m *kernels.Model) map[string]any {
 	var parameters, methods, outputs []map[string]any
 	for _, p := range m.Parameters {
-		entry := map[string]any{"name": p.Name, "unit": p.Unit, "default": p.Default, "min": p.Min, "max": p.Max, "required": p.Required, "meaning": p.Meaning}
+		entry := map[string]any{"name": p.Name, "unit": p.Unit, "default": p.Show(p.Default), "min": p.Min, "max": p.Max, "choices": p.Choices, "required": p.Required, "meaning": p.Meaning}
 		if p.Required {
 			entry["default"] = nil
 		}
@@ -124,7 +131,11 @@ func Data(m *kernels.Model) map[string]any {
 		}
 		outputs = append(outputs, entry)
 	}
+	forms := []map[string]any{}
+	for _, form := range m.Forms {
+		forms = append(forms, Data(form))
+	}
 	return map[string]any{
-		"name": m.Name, "summary": m.Summary, "kernel_version": m.Version, "parameters": parameters, "methods": methods, "outputs": outputs,
+		"forms": forms, "name": m.Name, "summary": m.Summary, "kernel_version": m.Version, "parameters": parameters, "methods": methods, "outputs": outputs,
 	}
 }

@@ -81,10 +81,12 @@ func (d *drift) model() *kernels.Model {
 			Rule:       "v_reset must be below v_th",
 			Holds:      func(p kernels.Point) bool { return p[resetIndex] < p[thresholdIndex] },
 		}},
-		Outputs:     outputs(),
-		Methods:     append(append([]kernels.Method{d.exact()}, d.approximations()...), d.monteCarlo()),
-		TimeUnit:    kernels.Millisecond,
-		MaxDuration: 1e6 * msPerSecond,
+		Outputs:        outputs(),
+		Methods:        append(append([]kernels.Method{d.exact()}, d.approximations()...), d.monteCarlo()),
+		TimeUnit:       kernels.Millisecond,
+		BinUnit:        kernels.Millivolt,
+		ModulationUnit: kernels.Millivolt,
+		MaxDuration:    1e6 * msPerSecond,
 	}
 }
 
