@@ -15,18 +15,21 @@ import (
 
 // handle owns one core, which it releases at the end.
 //
-// Every job is acknowledged, however it ends, and what is left of it goes back by its report. So the server delivers
+// A job is acknowledged however it ends, and what is left of it goes back by its report. So the server delivers
 // a job twice only if a lease ran out, and an orderly stop never counts as an attempt.
 func (w *worker) handle(ctx context.Context, message jetstream.Msg) {
 	cores := int64(1)
 	defer func() { w.cores.Release(cores) }()
-	defer message.Ack() // at worst the lease runs out
 
 	var t ticket
 	metadata, err := message.Metadata()
 	if err == nil {
 		err = json.Unmarshal(message.Data(), &t)
 	}
+	if err == nil && metadata.NumDelivered > 1 && w.isStillHeld(message, t.Heartbeat) {
+		return
+	}
+	defer message.Ack() // at worst the lease runs out
 	if err != nil || t.Heartbeat <= 0 {
 		w.config.Log.Warn("discarded a malformed job", "subject", message.Subject())
 		return
@@ -39,7 +42,7 @@ func (w *worker) handle(ctx context.Context, message jetstream.Msg) {
 
 	wanted, release := w.hold(ctx, message.Subject())
 	defer release()
-	go keepLease(wanted, message, t.Heartbeat)
+	go w.keepLease(wanted, message, t.Heartbeat)
 	if t.Alone {
 		// Giving up the own core first keeps two such jobs from waiting for each other.
 		w.cores.Release(1)
@@ -52,10 +55,23 @@ func (w *worker) handle(ctx context.Context, message jetstream.Msg) {
 	}
 }
 
-func keepLease(ctx context.Context, message jetstream.Msg, heartbeat time.Duration) {
-	for sleep(ctx, heartbeat) {
+func (w *worker) keepLease(ctx context.Context, message jetstream.Msg, heartbeat time.Duration) {
+	if !sleep(ctx, heartbeat) { // most jobs end sooner
+		return
+	}
+	if proof, err := w.conn.Subscribe(heldPrefix+message.Subject(), func(m *nats.Msg) { _ = m.Respond(nil) }); err == nil {
+		defer proof.Unsubscribe() // it fails only if the connection is gone
+	}
+	for ok := true; ok; ok = sleep(ctx, heartbeat) {
 		_ = message.InProgress() // at worst the lease runs out
 	}
+}
+
+// isStillHeld asks the job's holder. A server that was stalled lets the leases of healthy workers run out, and
+// that must not count against their points.
+func (w *worker) isStillHeld(message jetstream.Msg, heartbeat time.Duration) bool {
+	_, err := w.conn.Request(heldPrefix+message.Subject(), nil, min(heartbeat, time.Second))
+	return err == nil
 }
 
 // supervise returns an attempt's report, or its own if the kernel hangs.

@@ -23,6 +23,8 @@ const (
 	jobPrefix    = "ifsweep1.job."    // + owner.part.id
 	planPrefix   = "ifsweep1.plan."   // + owner
 	reportPrefix = "ifsweep1.report." // + owner
+	// heldPrefix + a job's subject reaches the worker that holds a long job.
+	heldPrefix = "ifsweep1.held."
 	// dropSubject broadcasts the start of the subjects of jobs that are no longer wanted.
 	dropSubject     = "ifsweep1.drop"
 	presenceSubject = "ifsweep1.presence"

@@ -69,8 +69,8 @@ monte_carlo:
 }
 
 func TestDefaults(t *testing.T) {
-	for tauS, method := range map[string]string{"0": "white", "[0, 2]": "second-order"} {
-		s := mustLoad(t, `{"model": "lif", "parameters": {"mu": 1, "sigma": 2, "tau_s": `+tauS+`}}`, "")
+	for tauS, method := range map[string]string{"0": "exact", "[0, 2]": "first-order"} {
+		s := mustLoad(t, `{"model": "pif", "parameters": {"mu": 1, "sigma": 2, "tau_s": `+tauS+`}}`, "")
 		if s.Name != "s" || !slices.Equal(s.Methods, []string{method}) || !slices.Equal(s.Outputs, []string{"rate"}) ||
 			s.Simulation != (kernels.Simulation{Precision: 0.01, MaxDuration: 1e9, Seed: 1}) {
 			t.Errorf("%+v", s)

@@ -59,7 +59,7 @@ func Start(ctx context.Context, config Config) (_ *Coordinator, err error) {
 		}
 	}()
 	// The lock comes first, so that a second coordinator cannot overwrite the first one's join file.
-	if c.writer, err = store.OpenWriter(ctx, config.Database); err != nil {
+	if c.writer, err = openWriter(ctx, config); err != nil {
 		return nil, err
 	}
 	c.cleanUp = append(c.cleanUp, c.writer.Close)
@@ -83,6 +83,29 @@ func Start(ctx context.Context, config Config) (_ *Coordinator, err error) {
 	clearInbox(config.Database)
 	c.background(c.serveInbox)
 	return c, nil
+}
+
+// openWriter waits for a command such as remove, but not for another coordinator.
+func openWriter(ctx context.Context, config Config) (*store.Writer, error) {
+	for tries := 1; ; tries++ {
+		writer, err := store.OpenWriter(ctx, config.Database)
+		if _, locked := errors.AsType[*store.LockedError](err); !locked || hasCoordinator(ctx, config.Database) {
+			return writer, err
+		}
+		if tries == 10 {
+			config.Log.Info("waiting for another command to finish with the database")
+		}
+	}
+}
+
+func hasCoordinator(ctx context.Context, database string) bool {
+	reader, err := store.OpenReader(ctx, database)
+	if err != nil {
+		return false
+	}
+	defer reader.Close()
+	live, _ := ReadLive(ctx, reader)
+	return live != nil
 }
 
 // owner is the same after a restart, and differs for a copy of the database.
