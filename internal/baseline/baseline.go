@@ -53,3 +53,29 @@ func (n Neuron) SimulatedRate(seconds, step float64) float64 {
 	}
 	return float64(spikes) / seconds
 }
+
+// Exponential is an exponential integrate-and-fire neuron under white noise.
+type Exponential struct {
+	Neuron
+	Knee, Sharpness float64
+}
+
+// SimulatedRate is the rate in Hz over that many seconds, by Euler's method on a grid of step ms.
+func (n Exponential) SimulatedRate(seconds, step float64) float64 {
+	share, perSharpness := step/n.TauM, 1/n.Sharpness
+	noise := n.Sigma * math.Sqrt(2*share)
+	random := rand.New(rand.NewPCG(1, 2))
+	v, spikes, held := n.Reset, 0, 0
+	for range int(seconds * 1000 / step) {
+		if held > 0 {
+			held--
+			continue
+		}
+		v += share*(n.Mu-v+n.Sharpness*math.Exp((v-n.Knee)*perSharpness)) + noise*random.NormFloat64()
+		if v >= n.Threshold {
+			v, held = n.Reset, int(math.Round(n.TauR/step))
+			spikes++
+		}
+	}
+	return float64(spikes) / seconds
+}

@@ -123,7 +123,7 @@ func TestAnyPointInRangeHasSoundValues(t *testing.T) {
 		for _, name := range []string{"mu", "v_th", "v_reset"} {
 			point[name] = voltage.Draw(t, name)
 		}
-		for _, method := range analytic {
+		for _, method := range append(analytic, "pooled", "exact") {
 			answer := eval(t, method, point)
 			rate, hasRate := answer.Values["rate"]
 			switch {
@@ -173,13 +173,17 @@ func TestStatuses(t *testing.T) {
 		{"white", base, kernels.OK},
 		{"white", with(base, "tau_s", 0.5), kernels.BeyondValidity},
 		{"white", values{"mu": 25, "sigma": 0, "tau_s": 50}, kernels.OK},
-		{"first-order", with(with(base, "tau_s", 0.7), "tau_m", 7), kernels.OK},
-		{"first-order", with(base, "tau_s", 2.1), kernels.BeyondValidity},
-		{"shift", with(base, "tau_s", 2.1), kernels.BeyondValidity},
+		{"white", with(base, "tau_s", 0.005), kernels.OK},
+		{"first-order", with(base, "tau_s", 0.5), kernels.OK},
+		{"first-order", with(base, "tau_s", 5), kernels.BeyondValidity},
+		{"first-order", values{"mu": 5, "sigma": 3, "tau_s": 1}, kernels.BeyondValidity},
+		{"shift", with(base, "tau_s", 20), kernels.BeyondValidity},
 		{"stationary-current", with(base, "tau_s", 0.5), kernels.OK},
-		{"stationary-current", with(base, "tau_s", 2), kernels.BeyondValidity},
-		{"second-order", with(base, "tau_s", 20), kernels.OK},
-		{"second-order", with(base, "tau_s", 21), kernels.BeyondValidity},
+		{"stationary-current", with(base, "tau_s", 5), kernels.BeyondValidity},
+		{"second-order", with(base, "tau_s", 2), kernels.OK},
+		{"second-order", values{"mu": 15, "sigma": 3, "tau_s": 20, "v_reset": 15, "tau_r": 0}, kernels.BeyondValidity},
+		{"pooled", values{"mu": 15, "sigma": 3, "tau_s": 0.1, "sigma_2": 4, "tau_s_2": 0.12}, kernels.OK},
+		{"pooled", values{"mu": 15, "sigma": 3, "tau_s": 0.1, "sigma_2": 4, "tau_s_2": 0.2}, kernels.BeyondValidity},
 		{"second-order", values{"mu": 20.1, "sigma": 0.001, "tau_s": 20}, kernels.BeyondValidity},
 		{"second-order", values{"mu": 15, "sigma": 5, "tau_s": 400, "tau_r": 0}, kernels.NotApplicable},
 		{"white", with(base, "v_reset", 20), kernels.Infeasible},

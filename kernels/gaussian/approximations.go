@@ -72,19 +72,27 @@ type synapse struct {
 	sigma float64
 	// eps is sqrt(tau_s/tau_m), and remaining the share of the current at a spike that is left at the reset.
 	eps, remaining float64
+	// mismatch is 0 for inputs of one time constant, and nears 1 as they part.
+	mismatch float64
 }
 
-// effective weighs each input's eps by its share of the variance. Simulation favours that over other means.
+// effective weighs each input's eps by its share of the variance, and takes off half the mismatch, since a fast
+// input thins the layer of a slow one. Simulation favours that over other means. Each current decays at its own pace.
 func (n *neuron) effective() synapse {
-	s, tauS := synapse{sigma: n.inputs[0].sigma}, n.inputs[0].tauS
-	if !n.singleInput() {
-		s.sigma, tauS = n.sigma(), 0
-		for _, in := range n.inputs {
-			tauS += (in.sigma / s.sigma) * (in.sigma / s.sigma) * math.Sqrt(in.tauS)
-		}
-		tauS *= tauS
+	if n.singleInput() {
+		return n.filteredBy(synapse{sigma: n.inputs[0].sigma}, n.inputs[0].tauS)
 	}
-	return n.filteredBy(s, tauS)
+	s, meanEps, meanSquare, remaining := synapse{sigma: n.sigma()}, 0.0, 0.0, 0.0
+	for _, in := range n.inputs {
+		own := n.filteredBy(s, in.tauS)
+		weighted := float64((in.sigma / s.sigma) * (in.sigma / s.sigma) * own.eps)
+		meanEps, meanSquare, remaining = meanEps+weighted, meanSquare+weighted*own.eps, remaining+weighted*own.remaining
+	}
+	if meanSquare > 0 {
+		s.mismatch = max(0, 1-meanEps*meanEps/meanSquare)
+		s.eps, s.remaining = meanEps*(1-s.mismatch/2), remaining/meanEps
+	}
+	return s
 }
 
 func (n *neuron) filteredBy(s synapse, tauS float64) synapse {
@@ -147,6 +155,9 @@ func (n *neuron) approximate(ctx context.Context, a approximation, request *kern
 	if n.gap+s.sigma*(m.threshold-m.reset) <= 0 {
 		result.Lower(kernels.NotApplicable, "the formula moves the threshold below the reset")
 		return nil
+	}
+	if a == pooled && !n.timeConstantsAreClose() {
+		result.Lower(kernels.BeyondValidity, "pooled holds only for inputs whose time constants are close")
 	}
 	if s.eps > 0 && request.Wants(resetCurrentOutput) && a != white && n.singleInput() {
 		result.Set(resetCurrentOutput, m.reset/s.eps) // Eq. 29

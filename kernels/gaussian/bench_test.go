@@ -2,8 +2,8 @@ package gaussian
 
 import (
 	"context"
+	"math"
 	"testing"
-	"time"
 
 	"github.com/ifsweep/ifsweep/internal/baseline"
 	"github.com/ifsweep/ifsweep/kernels"
@@ -12,23 +12,6 @@ import (
 
 func pointOf(n baseline.Neuron) kernels.Point {
 	return kernels.Point{n.Mu, n.Sigma, n.TauS, n.TauR, n.TauM, n.Threshold, n.Reset, 0, 0, 0, 0, 0}
-}
-
-// against alternates the two functions, so that both see the same machine, and reports how many times
-// faster ours is. Each does the same number of units of work.
-func against(b *testing.B, units int, unit string, plain, ours func()) {
-	var plainTime, ourTime time.Duration
-	for b.Loop() {
-		start := time.Now()
-		plain()
-		middle := time.Now()
-		ours()
-		plainTime, ourTime = plainTime+middle.Sub(start), ourTime+time.Since(middle)
-	}
-	b.ReportMetric(0, "ns/op")
-	b.ReportMetric(float64(ourTime)/float64(b.N*units), "ns/"+unit)
-	b.ReportMetric(float64(plainTime)/float64(b.N*units), "baseline-ns/"+unit)
-	b.ReportMetric(float64(plainTime)/float64(ourTime), "times-faster")
 }
 
 // evaluator also returns a row for it. The abscissae serve as frequencies and as voltages.
@@ -64,32 +47,74 @@ func BenchmarkAnalytic(b *testing.B) {
 				}
 				points = append(points, pointOf(n))
 			}
-			against(b, len(points), "point", func() {
+			baseline.Against(b, len(points), "point", func() {
 				for _, n := range neurons {
 					row[0] = n.QuadratureRate()
 				}
-			}, func() {
-				for _, point := range points {
-					if _, err := evaluator.Evaluate(context.Background(), point, row); err != nil {
-						b.Fatal(err)
-					}
-				}
-			})
+			}, func() { evaluateAll(b, evaluator, row, points...) })
 		})
 	}
 }
 
 func BenchmarkSimulation(b *testing.B) {
 	const seconds = 2000
-	for _, path := range lanes.Available() {
-		b.Run(path.String(), func(b *testing.B) {
-			b.Setenv("IFSWEEP_CPU", path.String())
-			evaluator, row := leaky.evaluator(b, "monte-carlo", kernels.Simulation{Duration: seconds * msPerSecond}, nil, "rate")
-			against(b, seconds, "neuron-second", func() { row[0] = baseline.Paper.SimulatedRate(seconds, 0.1) }, func() {
-				if _, err := evaluator.Evaluate(context.Background(), pointOf(baseline.Paper), row); err != nil {
-					b.Fatal(err)
-				}
+	for _, c := range []struct {
+		*drift
+		point kernels.Point
+		plain func(seconds, step float64) float64
+	}{
+		{leaky, pointOf(baseline.Paper), baseline.Paper.SimulatedRate},
+		{exponential, append(pointOf(upswing.Neuron), upswing.Knee, upswing.Sharpness), upswing.SimulatedRate},
+	} {
+		for _, path := range lanes.Available() {
+			b.Run(c.name+"/"+path.String(), func(b *testing.B) {
+				b.Setenv("IFSWEEP_CPU", path.String())
+				evaluator, row := c.evaluator(b, "monte-carlo", kernels.Simulation{Duration: seconds * msPerSecond}, nil, "rate")
+				baseline.Against(b, seconds, "neuron-second", func() { row[0] = c.plain(seconds, 0.1) }, func() { evaluateAll(b, evaluator, row, c.point) })
 			})
+		}
+	}
+}
+
+var upswing = baseline.Exponential{Neuron: baseline.Neuron{Mu: 14, Sigma: 5, TauR: 2, TauM: 20, Threshold: 30, Reset: 10}, Knee: 15, Sharpness: 1.5}
+
+func evaluateAll(b *testing.B, evaluator *kernels.Evaluator, row []float64, points ...kernels.Point) {
+	for _, point := range points {
+		if _, err := evaluator.Evaluate(context.Background(), point, row); err != nil {
+			b.Fatal(err)
+		}
+	}
+}
+
+// alnPoints sample neurolib's table, in our units.
+func alnPoints() (points []kernels.Point) {
+	for mu := -20.0; mu <= 140; mu += 16 {
+		for sigma := 0.5; sigma <= 5; sigma += 0.75 {
+			points = append(points, kernels.Point{mu, sigma * math.Sqrt(10), 0, 1.5, 20, -40, -70, -65, 0, 0, 0, 0, -50, 1.5})
+		}
+	}
+	return points
+}
+
+func BenchmarkALNPoint(b *testing.B) {
+	evaluator, row := exponential.evaluator(b, "exact", kernels.Simulation{}, nil, "rate", "mean_v", "tau_mu_exp", "tau_sigma_exp")
+	points := alnPoints()
+	baseline.ReportUnits(b, len(points), func() { evaluateAll(b, evaluator, row, points...) })
+}
+
+// The cost of a whole curve, stationary solve included, is divided among its frequencies.
+func BenchmarkResponsesAtAFrequency(b *testing.B) {
+	frequencies := make([]float64, 256)
+	for i := range frequencies {
+		frequencies[i] = math.Pow(1000, float64(i)/255)
+	}
+	for d, points := range map[*drift][]kernels.Point{
+		leaky:       {{15, 5, 0, 2, 20, 20, 10, 0, 0, 0, 0, 0}, {25, 2, 0, 2, 20, 20, 10, 0, 0, 0, 0, 0}},
+		exponential: alnPoints(),
+	} {
+		b.Run(d.name, func(b *testing.B) {
+			evaluator, row := d.evaluator(b, "exact", kernels.Simulation{}, frequencies, "response_mu", "response_sigma")
+			baseline.ReportUnits(b, len(points)*len(frequencies), func() { evaluateAll(b, evaluator, row, points...) })
 		})
 	}
 }

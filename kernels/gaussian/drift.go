@@ -16,6 +16,8 @@ type drift struct {
 	bend func(z float64) (value, slope, curvature float64)
 	// steepest is the z beyond which the rest of the upswing takes no time that float64 could tell.
 	steepest float64
+	// fit judges the approximations of a drift with a bend. Without one, all are beyond-validity.
+	fit *upswingFit
 }
 
 var (
@@ -23,11 +25,12 @@ var (
 	perfect = &drift{name: "pif", adjective: "perfect", formula: "mu"}
 
 	quadratic = &drift{
-		name: "qif", adjective: "quadratic", formula: "(V - v_t)^2 / (2 delta_t) + mu", steepest: math.Inf(1),
+		name: "qif", adjective: "quadratic", formula: "(V - v_t)^2 / (2 delta_t) + mu", steepest: math.Inf(1), fit: &quadraticFit,
 		bend: func(z float64) (float64, float64, float64) { return z * z / 2, z, 1 },
 	}
 	exponential = &drift{
 		name: "eif", adjective: "exponential", formula: "-(V - v_rest) + delta_t exp((V - v_t) / delta_t) + mu", leak: 1, steepest: 70,
+		fit: &exponentialFit,
 		bend: func(z float64) (float64, float64, float64) {
 			e := elementary.Exp(z)
 			return e, e, e

@@ -82,9 +82,19 @@ func TestSimulatedResponses(t *testing.T) {
 
 func TestSimulatedGainsAndResetCurrentWithASynapse(t *testing.T) {
 	point, outputs := values{"mu": 17, "sigma": 6, "tau_s": 5, "tau_r": 3}, []string{"gain_mu", "gain_sigma", "reset_current"}
-	got, want := leaky.eval(t, "monte-carlo", point, kernels.Simulation{Precision: 0.002}, outputs...).Values, leaky.solve(t, "exact", point, outputs...)
+	got, want := leaky.eval(t, "monte-carlo", point, kernels.Simulation{Precision: 0.003}, outputs...).Values, leaky.solve(t, "exact", point, outputs...)
 	for _, output := range outputs {
 		requireAgreement(t, output, got[output], got[output+"_se"], want[output], 0.008*want[output])
+	}
+}
+
+func TestSimulatedGainsHaveHonestErrors(t *testing.T) {
+	for _, output := range []string{"gain_mu", "gain_sigma"} {
+		row := reference.Row{Model: "lif", Parameters: firing[leaky], Output: output, Value: leaky.solve(t, "exact", firing[leaky], output)[output]}
+		_, scores := sample(t, row, kernels.Simulation{Precision: 0.03}, 200)
+		if mean, deviation := stat.MeanStdDev(scores, nil); !(math.Abs(mean) < 0.3 && deviation > 0.85 && deviation < 1.15) {
+			t.Errorf("%s: z-scores have mean %v and deviation %v", output, mean, deviation)
+		}
 	}
 }
 

@@ -68,9 +68,7 @@ func (s *simulation) measureResponse(ctx context.Context, output, i int, frequen
 		goal.Relaxation, goal.Duration = goal.Relaxation+0.5/(e.Rate*e.CV*e.CV), min(duration, s.mostDuration())
 		probed, err := spiketrain.Measure(ctx, newTrains(&r, s.path, random), goal)
 		if frequency == 0 {
-			// The cosine is +1 or -1, so its variance is not a half.
-			twiceVariance := 2 * (1 - float64(probed.Imbalance*probed.Imbalance))
-			probed.Modulation, probed.ModulationError = complex(real(probed.Modulation)/twiceVariance, 0), complex(real(probed.ModulationError)/twiceVariance, 0)
+			probed.Modulation, probed.ModulationError = complex(probed.Contrast, 0), complex(probed.ContrastError, 0)
 		}
 		return probed, err
 	}

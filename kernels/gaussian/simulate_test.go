@@ -114,6 +114,9 @@ func TestPlainLoopSimulatesTheSameNeuron(t *testing.T) {
 	if got, want := baseline.Paper.SimulatedRate(4000, 0.1), exactRow(t, paperPoint).Value; !near(got, want, 0.025) {
 		t.Errorf("the benchmarks' baseline fires at %v Hz, want about %v", got, want)
 	}
+	if got, want := upswing.SimulatedRate(2000, 0.1), exponential.solve(t, "exact", firing[exponential], "rate")["rate"]; !near(got, want, 0.025) {
+		t.Errorf("the exponential baseline fires at %v Hz, want about %v", got, want)
+	}
 }
 
 func TestStopsAtTheWantedPrecision(t *testing.T) {
@@ -201,8 +204,8 @@ func TestEveryCPUPathGivesTheSameBits(t *testing.T) {
 // If they change, so must the model's Version.
 func TestResultsRepeatOnAnyMachine(t *testing.T) {
 	for tauS, want := range map[float64]values{
-		0: {"cv": 0.8134458268105912, "cv_se": 0.010387544864942767, "rate": 17.536655906574698, "rate_se": 0.16848058253434156},
-		2: {"cv": 0.8759696298927183, "cv_se": 0.007184337174952403, "rate": 10.820772583333722, "rate_se": 0.09856925095173996},
+		0: {"cv": 0.8181322003853475, "cv_se": 0.009179753880791081, "rate": 17.483199053656996, "rate_se": 0.1592903365492766},
+		2: {"cv": 0.8799355551861158, "cv_se": 0.008913919701482871, "rate": 10.782242426747747, "rate_se": 0.0875335675102369},
 	} {
 		if got := eval(t, "monte-carlo", values{"mu": 15.5, "sigma": 5, "tau_s": tauS}).Values; !maps.Equal(got, want) {
 			t.Errorf("tau_s %v: %#v", tauS, got)

@@ -11,8 +11,8 @@ type Estimate struct {
 	// Modulation is the complex amplitude of the rate at a probe's frequency, and ModulationError the standard
 	// errors of its two parts.
 	Modulation, ModulationError complex128
-	// Imbalance is the mean over time of the probe's cosine.
-	Imbalance float64
+	// Contrast stands in for Modulation where the probe does not turn, but is +1 in some trains and -1 in the rest.
+	Contrast, ContrastError float64
 	// Steps were measured in each train, after WarmUpSteps had relaxed it.
 	Steps, WarmUpSteps int
 	// Relaxed is false if the trains could not be run long enough to forget their start.
@@ -55,7 +55,10 @@ func (w *window) estimate(fairIntervals bool) Estimate {
 	re, reError := amplitude(func(z complex128) float64 { return real(z) })
 	im, imError := amplitude(func(z complex128) float64 { return imag(z) })
 	e.Modulation, e.ModulationError = complex(re, im), complex(reError, imError)
-	e.Imbalance = real(total.TimeWave) / total.Time
+	e.Contrast, e.ContrastError = w.jackknife(func(t Tally) float64 {
+		imbalance := real(t.TimeWave) / t.Time
+		return (real(t.SpikeWave) - float64(t.Spikes*imbalance)) / t.Time / (1 - float64(imbalance*imbalance))
+	})
 
 	if !fairIntervals || firing < leastForScatter {
 		e.Rate, e.RateError = w.rate(func(t Tally) float64 { return t.Time })
