@@ -76,6 +76,27 @@ func TestALongPointKeepsItsLease(t *testing.T) {
 	}
 }
 
+// A server that stalls delivers a job again although its holder is well. A negative acknowledgement does the same.
+func TestAJobThatIsStillHeldIsNotLost(t *testing.T) {
+	t.Parallel()
+	r, part, release := newRig(t), toyPart(0, 1), make(chan struct{})
+	conn := r.connect()
+	heartbeats := must(conn.SubscribeSync("$JS.ACK.>"))
+	must(0, conn.Flush())
+	d := r.dispatch(jobs.DispatcherConfig{Lease: 2 * time.Second}, part)
+	r.work(2, toyModel(func(ctx context.Context, _ float64) error { return persevere(ctx, release) }))
+
+	must(0, conn.Publish(must(heartbeats.NextMsg(time.Minute)).Subject, []byte("-NAK")))
+	for range 3 { // ours, and two more heartbeats of the holder
+		must(heartbeats.NextMsg(time.Minute))
+	}
+	deliveries := must(r.queue().Info(t.Context())).NumRedelivered
+	close(release)
+	if d.finishWell(part); d.Progress().LostJobs != 0 || deliveries == 0 {
+		t.Errorf("%+v after %d second deliveries", d.Progress(), deliveries)
+	}
+}
+
 func TestAStoppedWorkerHandsItsJobsBack(t *testing.T) {
 	t.Parallel()
 	r, part := newRig(t), toyPart(0, 1)

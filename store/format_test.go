@@ -14,22 +14,25 @@ import (
 
 var writeFormat = flag.Bool("write-format", false, "write testdata for the current format; never for a released one")
 
-// Each format's sample holds a complete sweep and a half-done one. The text file beside it has their rows.
+// Each format's sample holds a complete sweep, a half-done one and one with a curve. The text file beside it has their rows.
 const (
 	sampleComplete = "name: complete\nmethods: [first-order, monte-carlo]\noutputs: [rate, cv]\nparameters: {mu: [0, 18], sigma: [0, 2], tau_s: 1, v_reset: [10, 30]}"
 	sampleHalfDone = "name: half-done\nmethods: [white]\nparameters: {mu: {from: 10, to: 19, step: 1}, sigma: 3}"
+	sampleCurve    = "name: curve\noutputs: [rate, response_mu]\nparameters: {mu: [15, 18], sigma: 3}\nat: {frequency: [0, 10]}"
 )
 
 func sampleRows(path string) string {
 	complete, _ := visit(path, "complete")
 	half, _ := visit(path, "half-done")
-	return strings.Join(slices.Concat(complete, half), "\n") + "\n"
+	curve, _ := visitCurve(path, "curve", "response_mu")
+	return strings.Join(slices.Concat(complete, half, curve), "\n") + "\n"
 }
 
 func writeSample(base string) {
 	_ = os.Remove(base + ".db")
 	w := must(OpenWriter(ctx, base+".db"))
 	finish(w, must(w.Define(ctx, parse(sampleComplete), DefineOptions{})).Parts)
+	finish(w, must(w.Define(ctx, parse(sampleCurve), DefineOptions{})).Parts)
 	part := must(w.Define(ctx, parse(sampleHalfDone), DefineOptions{})).Parts[0]
 	check(w.Record(ctx, []*sweep.Batch{compute(part, sweep.Span{First: 2, End: 7})}))
 	check(w.Close())

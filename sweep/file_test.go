@@ -200,6 +200,8 @@ func TestBadLists(t *testing.T) {
 		"mu,sigma\n1,2\n3,-1\n":      "p.csv:3: sigma: must not be negative",
 		"mu,sigma\n1,5,2,5\n":        `p.csv:2: value "2" has no heading`,
 		"mu;sigma\n1;2\n1,500;2\n":   `p.csv:3: the comma in "1,500" is ambiguous`,
+		"mu;sigma\n1,5;2\n1.500;2\n": `p.csv:3: the point in "1.500" is ambiguous`,
+		"1,2\nmu,sigma\n3,4\n":       "p.csv:1: the first row must name the parameters",
 		"mu,sigma\n1,2\n3,4\n1,2.0":  "p.csv:4: this point is repeated; it is also on line 2",
 		"mu,sigma\n1,2\n#N/A,4\n3,4": `p.csv:3: mu: "#N/A" is not a number`,
 	} {
