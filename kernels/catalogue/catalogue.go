@@ -7,6 +7,7 @@ import (
 	"github.com/ifsweep/ifsweep/internal/suggest"
 	"github.com/ifsweep/ifsweep/kernels"
 	"github.com/ifsweep/ifsweep/kernels/gaussian"
+	"github.com/ifsweep/ifsweep/kernels/recurrent"
 )
 
 // Models returns every model. A new model is one more line here.
@@ -16,6 +17,7 @@ func Models() []*kernels.Model {
 		gaussian.PIF(),
 		gaussian.QIF(),
 		gaussian.EIF(),
+		recurrent.LIFNetwork(),
 	}
 }
 

@@ -27,7 +27,7 @@ const (
 func isWithin(ratio, margin float64) bool { return math.Abs(ratio-1)+margin <= allowedError }
 
 // doubt is the margin for standing one synapse in for several.
-func (s synapse) doubt() float64 { return leastMargin + 0.1*s.mismatch*min(s.eps, 0.3) }
+func (s synapse) doubt() float64 { return leastMargin + 0.2*s.mismatch*min(s.eps, 0.3) }
 
 // leakyIsValid takes the approximate mean interval, which is multiplied by scale as a Passage's is.
 func (n *neuron) leakyIsValid(s synapse, perSigma, interval, scale float64) bool {

@@ -92,7 +92,7 @@ func TestValidityRule(t *testing.T) {
 				t.Logf("%s: %-18s median error %5.1f%%  ok %4.1f%%  missed %.2f%%  in vain %4.1f%%  worst ok %.1f%%", c.name, method.Name,
 					100*stat.Quantile(0.5, stat.Empirical, slices.Sorted(slices.Values(errors[method.Name])), nil), 100*passed/n, 100*missed/n, 100*vain/n, 100*worst)
 				alwaysWarns := method.Name == "pooled" && c.inputs > 1
-				if slack := 2 / math.Sqrt(n); missed/n > 0.03+slack/6 || (vain/n > 0.12+slack/3 && !alwaysWarns) {
+				if slack := 2 / math.Sqrt(n); missed/n > 0.025+slack/6 || (vain/n > 0.15+slack/3 && !alwaysWarns) {
 					t.Errorf("%s: the rule misses or warns in vain too often", method.Name)
 				}
 			}

@@ -1,0 +1,84 @@
+// Package recurrent holds the network of leaky neurons with shot noise from outside and inhibition from within.
+// It joins the pulses of Richardson and Swarbrick, the synapse of Andrieux and Monnai, and the coupling of
+// Krapivsky and Redner.
+package recurrent
+
+import (
+	"github.com/ifsweep/ifsweep/kernels"
+	"github.com/ifsweep/ifsweep/kernels/internal/network"
+	"github.com/ifsweep/ifsweep/kernels/internal/shotinput"
+)
+
+// Positions in a point, beyond those of shotinput.
+const (
+	tauSIndex = shotinput.ParameterCount + iota
+	degreeIndex
+	kickIndex
+	neuronsIndex
+	couplingIndex
+)
+
+const (
+	rateOutput = iota
+	cvOutput
+)
+
+const msPerSecond = 1000
+
+const description = `    tau_m dV/dt = -V + y        tau_s dy/dt = -y + tau_m SUM a delta(t - t_pulse)
+
+Each neuron has its own Poisson pulses from outside, as in the model shot: mu and sigma describe those alone, and at
+tau_s = 0. Every spike sends a pulse of -delta to k other neurons, chosen at random, without delay. At v_th a neuron
+fires, and V stays at v_reset for tau_r. Meanwhile y runs on; with tau_s = 0 the pulses are lost. Rest is 0.
+The sigma of Brunel, NNMT and NEST is sqrt(2) times ours.`
+
+// LIFNetwork returns the model lif-network.
+func LIFNetwork() *kernels.Model {
+	const mostTargets = 1e7
+	outputs := []string{"rate", "cv"}
+	return &kernels.Model{
+		Name:        "lif-network",
+		Summary:     "inhibitory network of leaky neurons with filtered shot noise",
+		Description: description,
+		Version:     1,
+		Parameters: append(shotinput.Parameters(),
+			kernels.Parameter{Name: "tau_s", Unit: kernels.Millisecond, Max: shotinput.Largest, Meaning: "synaptic time constant of all pulses"},
+			kernels.Parameter{Name: "k", Required: true, Max: mostTargets, Meaning: "mean number of neurons that a spike reaches"},
+			kernels.Parameter{
+				Name: "delta", Unit: kernels.Millivolt, Required: true, Max: shotinput.Largest, Meaning: "size of a recurrent pulse",
+				Advice: "it is the size by which a spike lowers its targets, as with 0.3 mV",
+			},
+			network.Neurons(10_000), network.Coupling()),
+		Constraints: append([]kernels.Constraint{shotinput.ResetBelowThreshold()}, shotinput.Reachable(outsideOf, "mu", "sigma", "a_e", "a_i")...),
+		Outputs: []kernels.Output{
+			rateOutput: {Name: "rate", Unit: kernels.Hertz, Meaning: "self-consistent firing rate"},
+			cvOutput:   {Name: "cv", Meaning: "coefficient of variation of the intervals, tau_r included"},
+		},
+		Methods: []kernels.Method{{
+			Name: "exact", Meaning: "infinitely many neurons; not applicable unless tau_s = 0", Validity: "it is resolved, to 1e-8, and the coupling is annealed",
+			Outputs: outputs, Compute: exact, Covers: func(_, highest kernels.Point) bool { return highest[tauSIndex] == 0 },
+		}, {
+			Name: "diffusion", Meaning: "the exact rate of lif at the total mean and variance; it has no cv with tau_s > 0",
+			Validity: "the rate is expected to be within 5%", Outputs: outputs, Compute: diffusion,
+		}, {
+			Name: "monte-carlo", Meaning: "event-driven simulation of the network", Validity: "the rate reaches the wanted precision",
+			Outputs: outputs, Compute: simulate, Simulated: true,
+		}},
+		TimeUnit:    kernels.Millisecond,
+		MaxDuration: 2e5 * msPerSecond,
+	}
+}
+
+func outsideOf(p kernels.Point) shotinput.Target {
+	return shotinput.Target{
+		Mu: p[shotinput.Mu], Sigma: p[shotinput.Sigma],
+		Excitation: shotinput.Exponential(p[shotinput.AmplitudeE]), Inhibition: shotinput.Exponential(p[shotinput.AmplitudeI]),
+	}
+}
+
+func isCoupled(p kernels.Point) bool { return p[degreeIndex] > 0 && p[kickIndex] > 0 }
+
+func isQuenched(p kernels.Point) bool { return isCoupled(p) && p[couplingIndex] == network.Quenched }
+
+// hertz converts a rate per tau_m.
+func hertz(p kernels.Point) float64 { return msPerSecond / p[shotinput.TauM] }

@@ -1,0 +1,97 @@
+package recurrent
+
+import (
+	"context"
+	"flag"
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/ifsweep/ifsweep/kernels"
+)
+
+// The long checks take some minutes:
+//
+//	go test ./kernels/recurrent -run 'Honest|ValidityRule|FiniteSize' -v -validate 200
+var validate = flag.Int("validate", 0, "number of random points of the long checks; 0 skips or shortens them")
+
+func between(random *rand.Rand, from, to float64) float64 {
+	return from * math.Pow(to/from, random.Float64())
+}
+
+// randomPoint fires at over 2 Hz.
+func randomPoint(random *rand.Rand, smallestPulse float64) values {
+	for {
+		point := values{
+			"mu": between(random, 3, 15), "sigma": between(random, 2, 8), "a_e": between(random, smallestPulse, 2), "a_i": -between(random, smallestPulse, 2),
+			"tau_r": 5 * random.Float64(), "k": between(random, 2, 200), "delta": between(random, 0.03, 1),
+		}
+		if answer, _ := LIFNetwork().Eval(context.Background(), "exact", point, kernels.Simulation{}); answer.Values["rate"] > 2 {
+			return point
+		}
+	}
+}
+
+func TestStandardErrorsAreHonest(t *testing.T) {
+	points, neurons := 50, 600.0
+	if *validate > 0 {
+		points, neurons = *validate, 10_000
+	}
+	random := rand.New(rand.NewPCG(1, 2))
+	var scores, errors []float64
+	for range points {
+		point := with(randomPoint(random, 0.8), values{"neurons": neurons})
+		got, want := simulated(t, point, 0.01).Values, solved(t, "exact", point).Values["rate"]
+		scores, errors = append(scores, (got["rate"]-want)/got["rate_se"]), append(errors, got["rate"]/want-1)
+	}
+	mean, deviation := stat.MeanStdDev(scores, nil)
+	bias, scatter := stat.MeanStdDev(errors, nil)
+	t.Logf("z-scores: mean %.3f, deviation %.3f; bias %.3f%% +- %.3f%%", mean, deviation, 100*bias, 100*stat.StdErr(scatter, float64(points)))
+	// Student's distribution for 16 batches has a deviation of 1.07.
+	if slack := 3 / math.Sqrt(float64(points)); math.Abs(mean) > 1.1*slack || math.Abs(deviation-1.07) > 0.85*slack {
+		t.Error("the standard errors do not describe the scatter")
+	}
+}
+
+func TestFiniteSize(t *testing.T) {
+	if *validate == 0 {
+		t.Skip("takes a minute; pass -validate 200")
+	}
+	want := solved(t, "exact", coupled).Values["rate"]
+	for _, changes := range []values{{"neurons": 100}, {"neurons": 1000}, {"neurons": 10_000}, {"neurons": 10_000, "coupling": 1}} {
+		got := eval(t, LIFNetwork(), "monte-carlo", with(coupled, changes), kernels.Simulation{Duration: 5e5 * msPerSecond})
+		t.Logf("%v: %+.3f%% +- %.3f%%", changes, 100*(got.Values["rate"]/want-1), 100*got.Values["rate_se"]/want)
+		if len(changes) == 1 && changes["neurons"] == 10_000 {
+			requireAgreement(t, got, "rate", want)
+		}
+	}
+}
+
+func TestValidityRule(t *testing.T) {
+	if *validate == 0 {
+		t.Skip("takes minutes; pass -validate 200")
+	}
+	random := rand.New(rand.NewPCG(3, 4))
+	var missed, vain, worst float64
+	for points := 0; points < *validate; {
+		point := with(randomPoint(random, 0.3), values{"neurons": 500, "tau_s": between(random, 0.05, 30)})
+		got := solved(t, "diffusion", point)
+		if got.Values["rate"] < 1 {
+			continue
+		}
+		points++
+		switch off := math.Abs(got.Values["rate"]/simulated(t, point, 0.008).Values["rate"] - 1); {
+		case got.Status == kernels.OK && off > allowedError:
+			missed, worst = missed+1, max(worst, off)
+		case got.Status != kernels.OK && off <= allowedError:
+			vain++
+		}
+	}
+	n := float64(*validate)
+	t.Logf("missed %.1f%%, the worst off by %.1f%%; in vain %.1f%%", 100*missed/n, 100*worst, 100*vain/n)
+	if missed/n > 0.05 || vain/n > 0.2 {
+		t.Error("the rule misses or warns in vain too often")
+	}
+}
