@@ -38,7 +38,7 @@ func (n *neuron) bySiegert(a approximation, s synapse, m moves, request *kernels
 	perInterval := 1 / interval
 	rate := msPerSecond * scale * perInterval
 	result.Set(rateOutput, rate)
-	if s.eps > 0 && !n.leakyIsValid(s, perSigma, interval, scale) {
+	if s.eps > 0 && !n.leakyIsValid(a, s, perSigma, interval, scale) {
 		result.Lower(kernels.BeyondValidity, "")
 	}
 	if request.Wants(cvOutput) {

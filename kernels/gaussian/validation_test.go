@@ -18,6 +18,11 @@ func exactRates(t *testing.T) []reference.Row {
 	var rows []reference.Row
 	for _, row := range reference.Load(t, "lif.csv", "lif-exact.csv", "diffusion-response-and-drifts.csv") {
 		exact := row.Method == "exact" || row.Method == "white"
+		if row.Model == "pif" && row.Output == "rate" { // under white noise, its rate is that without noise
+			p, _ := PIF().Point(row.Parameters)
+			row.Value = msPerSecond / (p[tauRIndex] + p[tauMIndex]*(p[thresholdIndex]-p[resetIndex])/p[muIndex])
+			row.Parameters["tau_s"], row.Arguments, exact = 0, "pif with white noise, otherwise "+row.Arguments, true
+		}
 		if exact && row.Output == "rate" && row.Value >= 2 && row.Value <= 200 && row.Parameters["sigma"] > 0 {
 			rows = append(rows, row)
 		}

@@ -30,7 +30,7 @@ func isWithin(ratio, margin float64) bool { return math.Abs(ratio-1)+margin <= a
 func (s synapse) doubt() float64 { return leastMargin + 0.2*s.mismatch*min(s.eps, 0.3) }
 
 // leakyIsValid takes the approximate mean interval, which is multiplied by scale as a Passage's is.
-func (n *neuron) leakyIsValid(s synapse, perSigma, interval, scale float64) bool {
+func (n *neuron) leakyIsValid(a approximation, s synapse, perSigma, interval, scale float64) bool {
 	// Lengths are in standard deviations of the free voltage, which the synapse narrows.
 	narrowing := math.Sqrt(1 + s.eps*s.eps)
 	e, height, gap := s.eps/narrowing, -n.push*perSigma*narrowing, n.gap*perSigma*narrowing
@@ -55,7 +55,11 @@ func (n *neuron) leakyIsValid(s synapse, perSigma, interval, scale float64) bool
 		return true
 	}
 	driven := min(height, 0)
-	return isWithin((n.tauM*mean+n.tauR*ownScale)*scale/(interval*ownScale), s.doubt()+0.1*e*e/(1+driven*driven))
+	margin := s.doubt() + 0.1*e*e/(1+driven*driven)
+	if a == secondOrder && s.mismatch > 0 { // its errors there lean the same way as the yardstick's
+		margin += 0.01
+	}
+	return isWithin((n.tauM*mean+n.tauR*ownScale)*scale/(interval*ownScale), margin)
 }
 
 // An upswingFit says how a synapse weakens the noise and the drive of a curved drift, and moves its reset.

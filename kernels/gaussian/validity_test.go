@@ -59,7 +59,7 @@ func TestValidityRule(t *testing.T) {
 	}{{"lif", leaky, 1, 400}, {"pif", perfect, 1, 60}, {"qif", quadratic, 1, 30}, {"eif", exponential, 1, 40}, {"lif with several inputs", leaky, 3, 60}} {
 		t.Run(c.name, func(t *testing.T) {
 			t.Parallel()
-			random, points := drawing{rand.New(rand.NewPCG(2026, 12))}, cmp.Or(*validate, c.points)
+			random, points := drawing{rand.New(rand.NewPCG(2026, uint64(11+c.inputs)))}, cmp.Or(*validate, c.points)
 			errors, valid := map[string][]float64{}, map[string][]bool{}
 			for known := 0; known < points; {
 				point := random.filteredPoint(c.drift, c.inputs)
