@@ -17,7 +17,7 @@ import (
 )
 
 // load reads a sweep file "s.yaml" that has a list "p.csv" beside it.
-func load(t *testing.T, text, list string) (*Sweep, error) {
+func load(t testing.TB, text, list string) (*Sweep, error) {
 	t.Chdir(t.TempDir())
 	if err := errors.Join(os.WriteFile("s.yaml", []byte(text), 0o600), os.WriteFile("p.csv", []byte(list), 0o600)); err != nil {
 		t.Fatal(err)

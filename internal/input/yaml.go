@@ -11,12 +11,7 @@ import (
 	"go.yaml.in/yaml/v3"
 )
 
-// MaxYAMLBytes bounds a YAML file. It leaves room for a list of a million numbers.
-const MaxYAMLBytes = 32 << 20
-
 // Node is a place in a YAML file. Its errors name the file, the line and the key.
-//
-// Aliases are followed one at a time and never expanded, so a file cannot grow in memory by nesting them.
 type Node struct {
 	file, key string
 	line      int
@@ -33,6 +28,9 @@ var yamlLine = regexp.MustCompile(`(?s)^yaml: (?:line (\d+): )?(.*)`)
 
 // ParseYAML returns the root of the one document in text.
 func ParseYAML(file, text string) (Node, error) {
+	if err := checkLength(file, text); err != nil {
+		return Node{}, err
+	}
 	decoder := yaml.NewDecoder(strings.NewReader(text))
 	var root Node
 	for {
@@ -41,7 +39,7 @@ func ParseYAML(file, text string) (Node, error) {
 		case errors.Is(err, io.EOF) && root.yaml == nil:
 			return root, &Error{File: file, Err: errors.New("the file is empty")}
 		case errors.Is(err, io.EOF):
-			return root, nil
+			return root, root.checkExpanded(root.yaml, 0, new(int))
 		case err != nil:
 			return root, syntaxError(file, text, err)
 		}
