@@ -3,10 +3,12 @@ package main
 import (
 	"fmt"
 	"io"
+	"os"
 	"path/filepath"
 	"strings"
 
 	"github.com/urfave/cli/v2"
+	"golang.org/x/term"
 
 	"github.com/ifsweep/ifsweep/internal/atomicfile"
 	"github.com/ifsweep/ifsweep/internal/command"
@@ -21,13 +23,16 @@ func exportCommand() *cli.Command {
 		Name: "export", Usage: "write a sweep's table, in grid order and with every bit", ArgsUsage: "NAME",
 		Flags: []cli.Flag{
 			databaseFlag(),
-			&cli.StringFlag{Name: "format", Usage: "`FORMAT`: " + strings.Join(export.Formats, " or "), DefaultText: "by the file's ending, else csv"},
+			&cli.StringFlag{Name: "format", Usage: "`FORMAT`: " + strings.Join(export.Formats, ", "), DefaultText: "by the file's ending; csv if there is none"},
 			&cli.StringFlag{Name: "output", Aliases: []string{"o"}, Usage: "write to `FILE`", DefaultText: "standard output"},
 			&cli.StringFlag{Name: "curve", Usage: "write the table of this curve `OUTPUT`, with a row for each abscissa"},
 			switchFlag("json", "the same as --format jsonl"),
 		},
-		CustomHelpTemplate: examples("coordinator export refractory -o refractory.csv", "coordinator export response --curve response_mu --format jsonl"),
-		Action:             exportSweep,
+		CustomHelpTemplate: examples(
+			"coordinator export refractory -o refractory.csv",
+			"coordinator export transfer -o transfer.npz",
+			"coordinator export response --curve response_mu --format jsonl"),
+		Action: exportSweep,
 	}
 }
 
@@ -36,18 +41,17 @@ func exportSweep(c *cli.Context) error {
 		return err
 	}
 	path := c.String("output")
-	implied, known := input.Match(strings.TrimPrefix(filepath.Ext(path), "."), export.Formats)
-	if c.Bool("json") {
-		implied = "jsonl"
-	} else if !known {
-		implied = "csv"
-	}
-	format, err := command.Parse(c, "format", implied, func(text string) (string, error) { return input.Choose("format", text, export.Formats) })
-	if err != nil {
-		return err
-	}
-	if path != "" && store.Canonical(path) == store.Canonical(c.String("db")) {
+	toStandardOutput := path == "" || path == "-"
+	format, err := exportFormat(c, path)
+	switch {
+	case path != "" && store.Canonical(path) == store.Canonical(c.String("db")):
 		return input.Errorf("%s is the database itself; export to another file", path)
+	case err != nil:
+		return err
+	case format == "npz" && c.IsSet("curve"):
+		return input.Errorf("an npz file holds all of a sweep's curves; leave out --curve")
+	case format == "npz" && toStandardOutput && term.IsTerminal(int(os.Stdout.Fd())):
+		return input.Errorf("npz is not text; name a file with -o")
 	}
 	reader, err := store.OpenReader(c.Context, c.String("db"))
 	if err != nil {
@@ -55,18 +59,43 @@ func exportSweep(c *cli.Context) error {
 	}
 	defer reader.Close()
 
+	warn := func(s *store.Summary) {
+		if s.Remaining > 0 {
+			fmt.Fprintf(c.App.ErrWriter, "Warning: %s is not complete; %s left to compute.\n", s.Name, terminal.Count(s.Remaining, "row"))
+		}
+	}
 	write := func(out io.Writer) error {
+		if format == "npz" {
+			shape, err := reader.Shape(c.Context, c.Args().First())
+			if err != nil {
+				return err
+			}
+			warn(shape.Summary)
+			return export.NPZ(c.Context, out, reader, shape)
+		}
 		writer := export.New(out, format)
 		if err := reader.Visit(c.Context, c.Args().First(), c.String("curve"), writer); err != nil {
 			return err
 		}
-		if s := writer.Summary; s.Remaining > 0 {
-			fmt.Fprintf(c.App.ErrWriter, "Warning: %s is not complete; %s left to compute.\n", s.Name, terminal.Count(s.Remaining, "row"))
-		}
+		warn(writer.Summary)
 		return writer.Flush()
 	}
-	if path == "" || path == "-" {
+	if toStandardOutput {
 		return write(c.App.Writer)
 	}
 	return atomicfile.Write(path, 0o666, write)
+}
+
+func exportFormat(c *cli.Context, path string) (string, error) {
+	ending := strings.TrimPrefix(filepath.Ext(path), ".")
+	implied, known := input.Match(ending, export.Formats)
+	switch {
+	case c.Bool("json"):
+		implied = "jsonl"
+	case ending == "":
+		implied = "csv"
+	case !known && !c.IsSet("format"):
+		return "", input.Errorf("the ending of %s names no format; use .%s, or choose one with --format", path, strings.Join(export.Formats, ", ."))
+	}
+	return command.Parse(c, "format", implied, func(text string) (string, error) { return input.Choose("format", text, export.Formats) })
 }

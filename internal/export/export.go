@@ -1,4 +1,4 @@
-// Package export writes a sweep's table as text that keeps every bit of each number.
+// Package export writes a sweep's table as text or NumPy arrays that keep every bit of each number.
 package export
 
 import (
@@ -10,8 +10,8 @@ import (
 	"github.com/ifsweep/ifsweep/store"
 )
 
-// Formats are the names that New takes.
-var Formats = []string{"csv", "jsonl"}
+// Formats are those that New takes, and then that of NPZ.
+var Formats = []string{"csv", "jsonl", "npz"}
 
 // Writer is a store.RowVisitor that streams rows in one format. Names and statuses are plain words, so nothing
 // needs quoting or escaping.
@@ -33,7 +33,7 @@ type number struct {
 	text []byte
 }
 
-// New returns a writer of one of the Formats. The caller must Flush it.
+// New returns a writer of csv or jsonl. The caller must Flush it.
 func New(out io.Writer, format string) *Writer {
 	return &Writer{out: bufio.NewWriterSize(out, 1<<16), json: format == "jsonl"}
 }
