@@ -28,6 +28,14 @@ type Axis struct {
 // Discrete reports whether the axis has nothing between its values, as a list of points or a choice of words.
 func (a *Axis) Discrete() bool { return a.List != nil || a.Choices != nil }
 
+// Parameters returns the List, or else the axis itself.
+func (a *Axis) Parameters() []Axis {
+	if a.List != nil {
+		return a.List
+	}
+	return []Axis{*a}
+}
+
 func newAxis(column Column, values []float64) Axis {
 	axis := Axis{Column: column, Values: values, stored: count(len(values))}
 	if !slices.IsSorted(values) {
@@ -89,10 +97,7 @@ func (a *Axis) only(positions []int) Axis {
 }
 
 func (a *Axis) settings(position int) (settings []Setting) {
-	if a.List == nil {
-		return []Setting{{a.Column, a.Values[position]}}
-	}
-	for _, parameter := range a.List {
+	for _, parameter := range a.Parameters() {
 		settings = append(settings, Setting{parameter.Column, parameter.Values[position]})
 	}
 	return settings

@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"github.com/ifsweep/ifsweep/internal/baseline"
 	"github.com/ifsweep/ifsweep/internal/sweeptest"
 )
 
@@ -42,7 +43,7 @@ func BenchmarkLookUp(b *testing.B) {
 			for i := range points {
 				points[i] = randomPoint(random, c.table)
 			}
-			sweeptest.Against(b, len(points), func() { sink += c.plain(points) }, func() {
+			baseline.Against(b, len(points), "look-up", func() { sink += c.plain(points) }, func() {
 				var sum float64
 				for _, p := range points {
 					estimate, err := f.At(p...)
@@ -62,5 +63,5 @@ func BenchmarkSlice(b *testing.B) {
 	const file = "{model: lif, methods: white, parameters: {mu: {from: 0, to: 30, points: 100}, sigma: {from: 1, to: 8, points: 100}, tau_r: %s}}"
 	slice, whole := sweeptest.Database(b, fmt.Sprintf(file, "2")), sweeptest.Database(b, fmt.Sprintf(file, "{from: 0.1, to: 10, points: 100}"))
 	selection := Selection{Pin: map[string]float64{"tau_r": 2}}
-	sweeptest.Against(b, 1, func() { must(Load(ctx, slice, "s", selection)) }, func() { must(Load(ctx, whole, "s", selection)) })
+	baseline.Against(b, 1, "slice", func() { must(Load(ctx, slice, "s", selection)) }, func() { must(Load(ctx, whole, "s", selection)) })
 }

@@ -22,7 +22,7 @@ func newApp() *cli.App {
 		Description: "Times are in ms, voltages in mV and rates in Hz. sigma is the standard deviation of the free\n" +
 			"membrane potential with white noise; the sigma of Brunel, NNMT and NEST is sqrt(2) times ours.",
 		Commands: []*cli.Command{
-			runCommand(), evalCommand(), modelsCommand(), statusCommand(), exportCommand(), queryCommand(),
+			runCommand(), evalCommand(), modelsCommand(), statusCommand(), exportCommand(), queryCommand(), meanfieldCommand(),
 			serveCommand(), submitCommand(), cancelCommand(), removeCommand(), slurmCommand(),
 		},
 		CustomAppHelpTemplate: command.Examples(cli.AppHelpTemplate,

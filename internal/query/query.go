@@ -224,11 +224,7 @@ func (p *plan) chooseUnknown() error {
 func (p *plan) checkAxes() error {
 	var missing []string
 	for i, axis := range p.axes {
-		parameters := axis.List
-		if parameters == nil {
-			parameters = []table.Axis{axis}
-		}
-		for _, parameter := range parameters {
+		for _, parameter := range axis.Parameters() {
 			if low, high := slices.Min(parameter.Values), slices.Max(parameter.Values); low < high && i != p.whole && !p.given(parameter.Name) {
 				extent := strings.TrimSpace(fmt.Sprintf("%g to %g %s", low, high, parameter.Unit))
 				missing = append(missing, fmt.Sprintf("%s (%s)", parameter.Name, cmp.Or(strings.Join(parameter.Choices, " or "), extent)))

@@ -1,0 +1,116 @@
+package meanfield
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/ifsweep/ifsweep/kernels"
+)
+
+// State is one population at a fixed point.
+type State struct {
+	Name, Method string
+	Rate         float64
+	// Mu and Sigma describe the input, and are NaN for pulses of conductance. CV is NaN if the method gives none.
+	Mu, Sigma, CV float64
+	// Error and StandardError are what the interpolation and the noise of all tables may do to Rate, to first order
+	// and if they add up in the worst way. They are 0 in a network of kernels.
+	Error, StandardError float64
+	// Status is that of the kernel or of the cells at this input.
+	Status kernels.Status
+}
+
+// FixedPoint is a set of rates that reproduces itself.
+type FixedPoint struct {
+	// Populations are in the file's order.
+	Populations []State
+	// Residual is the largest difference, in Hz, between a rate and the one that its input gives.
+	Residual float64
+	// Eigenvalues, in 1/ms and by falling real part, are those of tau_m d rate/dt = -rate + transfer(input).
+	Eigenvalues []complex128
+	// Stable is whether all their real parts are negative. That rules out no oscillation that delays, synaptic
+	// filtering or synchrony cause.
+	Stable bool
+}
+
+// Status returns the worst among the populations, since each rate rests on the others.
+func (p *FixedPoint) Status() (worst kernels.Status) {
+	for _, state := range p.Populations {
+		worst = max(worst, state.Status)
+	}
+	return worst
+}
+
+// polish gives the lowest rates their own digits. A level resolves them only beside the floor.
+func (s *system) polish(ctx context.Context, t *trial) *trial {
+	const low = 1e-4 * floor
+	for i := 0; i < 2 && t != nil && slices.Min(t.rates) < low; i++ {
+		rates := slices.Clone(t.rates)
+		for j, rate := range rates {
+			if rate < low {
+				rates[j] = t.outputs[j]
+			}
+		}
+		t = s.tryRates(ctx, rates, mapped(rates, level))
+	}
+	return t
+}
+
+// describe fails with an *uncoveredError if the fixed point is not within its tables.
+func (s *system) describe(ctx context.Context, t *trial) (p FixedPoint, err error) {
+	if t = s.polish(ctx, t); t == nil {
+		return p, cmp.Or(ctx.Err(), s.failure)
+	}
+	p.Residual, p.Populations = floats.Distance(t.rates, t.outputs, math.Inf(1)), make([]State, len(s.neurons))
+	for i := range s.neurons {
+		if p.Populations[i], err = s.neurons[i].state(ctx, t.drives[i]); err != nil {
+			return p, err
+		}
+		p.Populations[i].Rate = t.rates[i]
+	}
+	dynamics := s.gains(ctx, t, true)
+	if dynamics == nil {
+		return p, s.failure
+	}
+	for i := range s.neurons {
+		dynamics.Set(i, i, dynamics.At(i, i)-1)
+	}
+	propagateErrors(p.Populations, dynamics)
+	for i := range s.neurons {
+		floats.Scale(1/s.neurons[i].tauM, dynamics.RawRowView(i))
+	}
+	var eigen mat.Eigen
+	if !eigen.Factorize(dynamics, mat.EigenNone) {
+		return p, errors.New("the eigenvalues of a fixed point did not converge")
+	}
+	p.Eigenvalues = eigen.Values(nil)
+	slices.SortFunc(p.Eigenvalues, func(a, b complex128) int { return cmp.Or(cmp.Compare(real(b), real(a)), cmp.Compare(imag(b), imag(a))) })
+	p.Stable = real(p.Eigenvalues[0]) < 0
+	return p, nil
+}
+
+// propagateErrors replaces the errors of each population's own table by those that the feedback makes of all.
+func propagateErrors(states []State, gainsLessOne *mat.Dense) {
+	if !slices.ContainsFunc(states, func(s State) bool { return s.Error > 0 || s.StandardError > 0 }) {
+		return
+	}
+	var inverse mat.Dense
+	singular, own := inverse.Inverse(gainsLessOne) != nil, slices.Clone(states)
+	for i := range states {
+		states[i].Error, states[i].StandardError = 0, 0
+		for j, source := range own {
+			factor := math.Abs(inverse.At(i, j))
+			if singular {
+				factor = math.NaN()
+			}
+			states[i].Error += factor * source.Error
+			states[i].StandardError += factor * source.StandardError
+		}
+	}
+}

@@ -1,0 +1,187 @@
+package meanfield
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"math/big"
+	"slices"
+	"strings"
+
+	"github.com/ifsweep/ifsweep/internal/input"
+	"github.com/ifsweep/ifsweep/kernels"
+)
+
+// Diagram holds the fixed points as one number of the network varies.
+type Diagram struct {
+	// Branches each run along one curve of fixed points, through its folds. A branch that leaves a table and comes
+	// back is two.
+	Branches [][]ScanPoint
+	// Warnings tell of branches that leave a table or grow without bound, and of signs that one was missed.
+	Warnings []string
+}
+
+// ScanPoint is a fixed point at one value of the number.
+type ScanPoint struct {
+	Value float64
+	// Fold is whether the branch turns back here. Such a point is not Stable.
+	Fold bool
+	FixedPoint
+}
+
+// Number describes a number of the file that Scan can vary. Its name is a population's and a parameter's, as in
+// "E.v_th", or counts the entries of a list from 1, as in "connections.2.weight" and "external.1.rate".
+func (n *Network) Number(name string) (kernels.Parameter, error) {
+	parameter, _, err := n.findNumber(name)
+	return parameter, input.Blame(err)
+}
+
+func (n *Network) findNumber(name string) (parameter kernels.Parameter, set func(*system, float64), err error) {
+	dot := strings.LastIndex(name, ".")
+	owner, key := name[:max(dot, 0)], name[dot+1:]
+	for i, c := range n.connections {
+		if !strings.EqualFold(c.label, owner) {
+			continue
+		}
+		var keys []string
+		for _, number := range connectionNumbers[:len(c.numbers())] {
+			keys = append(keys, number.Name)
+		}
+		if key, err = input.Choose("number", key, keys); err != nil {
+			return parameter, nil, err
+		}
+		k := slices.Index(keys, key)
+		parameter = connectionNumbers[k]
+		parameter.Name = c.label + "." + key
+		return parameter, func(s *system, value float64) { *s.connections[i].numbers()[k] = value }, nil
+	}
+	i, err := findPopulation(strings.TrimPrefix(owner, "populations."), n.Populations())
+	if err != nil {
+		owners := n.Populations()
+		for _, c := range n.connections {
+			owners = append(owners, c.label)
+		}
+		return parameter, nil, fmt.Errorf("%s names no number; write one of %s, then a dot and a key, as in %s.tau_r",
+			input.Quote(name), strings.Join(owners, ", "), owners[0])
+	}
+	p := &n.populations[i]
+	k, err := input.Parameter(p.model, key)
+	if err != nil {
+		return parameter, nil, err
+	}
+	parameter, key = p.model.Parameters[k], p.model.Parameters[k].Name
+	parameter.Name = p.name + "." + key
+	return parameter, func(s *system, value float64) { s.neurons[i].given[key] = value }, p.checkSettable(key)
+}
+
+const (
+	// A branch has a point wherever it crosses one of the values that cut the range into this many parts.
+	intervals = 100
+	// searchEvery says at which of those values a search looks for further branches.
+	searchEvery = 10
+)
+
+// Scan follows the fixed points as a Number goes from one value to another. It searches as Solve does at eleven
+// values, and so can miss a closed branch that lies between two of them.
+func (n *Network) Scan(ctx context.Context, number string, from, to float64, starts int) (*Diagram, error) {
+	f, err := n.newFollower(ctx, number, from, to)
+	if err != nil {
+		return nil, err
+	}
+	diagram, missed := new(Diagram), map[string]*uncoveredError{}
+	for station := 0; station <= intervals; station += searchEvery {
+		if err := f.moveTo(stationPlace(station)); err != nil {
+			return nil, err
+		}
+		found, balanced := f.search(ctx, starts)
+		if !balanced {
+			f.doubtful = append(f.doubtful, fmt.Sprint(f.values[station]))
+		}
+		for _, t := range found {
+			branch, err := f.branchThrough(ctx, station, t)
+			if err == nil {
+				err = f.describeBranch(ctx, branch, diagram, missed)
+			}
+			if err != nil {
+				return nil, err
+			}
+		}
+	}
+	var faults []error
+	for _, subject := range slices.Sorted(maps.Keys(missed)) {
+		faults = append(faults, missed[subject].node.WrapKey(fmt.Errorf("on part of a branch, %w", missed[subject])))
+		diagram.Warnings = append(diagram.Warnings, faults[len(faults)-1].Error())
+	}
+	switch {
+	case len(diagram.Branches) == 0 && faults != nil:
+		return nil, errors.Join(faults...)
+	case len(diagram.Branches) == 0 || ctx.Err() != nil:
+		return nil, f.noConvergence(ctx)
+	case f.doubtful != nil:
+		diagram.Warnings = append(diagram.Warnings, fmt.Sprintf("at %s = %s, either a fixed point was missed or the rates can grow without bound",
+			f.name, strings.Join(f.doubtful, ", ")))
+	}
+	diagram.Warnings = append(diagram.Warnings, f.runaways...)
+	return diagram, nil
+}
+
+func (n *Network) newFollower(ctx context.Context, number string, from, to float64) (*follower, error) {
+	parameter, set, err := n.findNumber(number)
+	if err != nil {
+		return nil, input.Blame(err)
+	}
+	ends := [2]*system{n.copy(), n.copy()}
+	for i, value := range []float64{from, to} {
+		if err := parameter.Check(value); err != nil {
+			return nil, input.Errorf("%s: %w", parameter.Name, err)
+		}
+		set(ends[i], value)
+		if err := ends[i].wire(); err != nil {
+			return nil, fmt.Errorf("%w (with %s = %g)", err, parameter.Name, value)
+		}
+	}
+	if from == to {
+		return nil, input.Errorf("a scan needs two different ends, but both are %g", from)
+	}
+	f := &follower{system: ends[0], name: parameter.Name, set: set}
+	// In decimals, so that the values are those that a person would write.
+	step := input.Decimal(to)
+	step.Sub(step, input.Decimal(from)).Quo(step, big.NewRat(intervals, 1))
+	for i, exact := 0, input.Decimal(from); i <= intervals; i++ {
+		f.values[i], _ = exact.Float64()
+		exact.Add(exact, step)
+	}
+	if err := f.chooseKernels(ctx, ends[1]); err != nil {
+		return nil, err
+	}
+	return f, f.loadTables(ctx, ends[1])
+}
+
+// describeBranch adds the stretches that lie within the tables to the diagram, and the worst of the rest to missed.
+func (f *follower) describeBranch(ctx context.Context, branch []waypoint, diagram *Diagram, missed map[string]*uncoveredError) error {
+	open := false
+	for _, w := range branch {
+		if err := f.moveTo(w.place); err != nil {
+			return err
+		}
+		point, err := f.describe(ctx, w.trial)
+		if uncovered, is := errors.AsType[*uncoveredError](err); is {
+			if worst := missed[uncovered.subject]; worst == nil || uncovered.excess > worst.excess {
+				missed[uncovered.subject] = uncovered
+			}
+			open = false
+			continue
+		}
+		if err != nil {
+			return err
+		}
+		if !open {
+			diagram.Branches, open = append(diagram.Branches, nil), true
+		}
+		point.Stable = point.Stable && !w.fold
+		last := &diagram.Branches[len(diagram.Branches)-1]
+		*last = append(*last, ScanPoint{f.value(w.place), w.fold, point})
+	}
+	return nil
+}
