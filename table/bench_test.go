@@ -58,10 +58,17 @@ func BenchmarkLookUp(b *testing.B) {
 	}
 }
 
-// BenchmarkSlice pins the fastest axis of a million points, so that no two cells of the slice are adjacent.
+// BenchmarkSlice loads 10,000 points of a million, beside a sweep of just those. With the last axis pinned they lie
+// on every page of the file.
 func BenchmarkSlice(b *testing.B) {
-	const file = "{model: lif, methods: white, parameters: {mu: {from: 0, to: 30, points: 100}, sigma: {from: 1, to: 8, points: 100}, tau_r: %s}}"
-	slice, whole := sweeptest.Database(b, fmt.Sprintf(file, "2")), sweeptest.Database(b, fmt.Sprintf(file, "{from: 0.1, to: 10, points: 100}"))
-	selection := Selection{Pin: map[string]float64{"tau_r": 2}}
-	baseline.Against(b, 1, "slice", func() { must(Load(ctx, slice, "s", selection)) }, func() { must(Load(ctx, whole, "s", selection)) })
+	const file, axis = "{model: lif, methods: white, parameters: {mu: %s, sigma: %s, tau_r: %s}}", "{from: 0.1, to: 10, points: 100}"
+	whole := sweeptest.Database(b, fmt.Sprintf(file, axis, axis, axis))
+	for i, name := range []string{"mu", "sigma", "tau_r"} {
+		b.Run(name, func(b *testing.B) {
+			axes := []any{axis, axis, axis}
+			axes[i] = "2"
+			slice, selection := sweeptest.Database(b, fmt.Sprintf(file, axes...)), Selection{Pin: map[string]float64{name: 2}}
+			baseline.Against(b, 1, "slice", func() { must(Load(ctx, slice, "s", selection)) }, func() { must(Load(ctx, whole, "s", selection)) })
+		})
+	}
 }

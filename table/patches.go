@@ -52,8 +52,8 @@ func newPatches(f *Interpolator) *patches {
 	return p
 }
 
-// largestError keeps to errors for which exp(error) - 1 is close to the error itself.
-const largestError = 0.01
+// largestError, in logarithms, leaves rough patches to a walk, which limits the slopes between the lines too.
+const largestError = 1
 
 func (p *patches) admit(i, j int, statuses []kernels.Status) {
 	columns := len(p.y.nodes)
@@ -154,14 +154,15 @@ func (p *patches) at(x, y float64, gradient []float64) (estimate Estimate, cover
 	widthX, widthY := p.x.nodes[i+1]-p.x.nodes[i], p.y.nodes[j+1]-p.y.nodes[j]
 	t, u := (scaledX-p.x.nodes[i])/widthX, (scaledY-p.y.nodes[j])/widthY
 	inX, inY := valueBasis(t, widthX), valueBasis(u, widthY)
-	value := math.Exp(inX.low*inY.values(low) + inX.high*inY.values(high) + inX.lowSlope*inY.slopes(low) + inX.highSlope*inY.slopes(high))
+	value := quickExp(inX.low*inY.values(low) + inX.high*inY.values(high) + inX.lowSlope*inY.slopes(low) + inX.highSlope*inY.slopes(high))
 	errorX := float64(low[0].errorX) + u*float64(low[1].errorX-low[0].errorX)
 	errorY := float64(low[0].errorY) + t*float64(high[0].errorY-low[0].errorY)
 	if gradient != nil {
 		gradient[0] = value * p.x.stretch(x) * bicubic(slopeBasis(t, widthX), inY, low, high)
 		gradient[1] = value * p.y.stretch(y) * bicubic(inX, slopeBasis(u, widthY), low, high)
 	}
-	return Estimate{Value: value, Error: value * (errorShare(t)*errorX + errorShare(u)*errorY), Status: low[0].status}, true
+	e := errorShare(t)*errorX + errorShare(u)*errorY // below 1, where e + e^2 bounds exp(e) - 1
+	return Estimate{Value: value, Error: value * (e + e*e), Status: low[0].status}, true
 }
 
 func bicubic(inX, inY basis, low, high *[2]knot) float64 {

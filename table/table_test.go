@@ -223,3 +223,11 @@ func TestLookUpsShareATableAndDoNotAllocate(t *testing.T) {
 		group.Wait()
 	}
 }
+
+func TestQuickExp(t *testing.T) {
+	for x := -750.0; x < 709; x += 0.0137 {
+		if got, want := quickExp(x), math.Exp(x); !(math.Abs(got-want) <= 0x1p-51*(1+math.Abs(x))*want) {
+			t.Fatalf("exp(%v) is %v, want %v", x, got, want)
+		}
+	}
+}
