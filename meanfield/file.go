@@ -59,15 +59,12 @@ func Parse(ctx context.Context, name, text, database string) (*Network, error) {
 			return nil, err
 		}
 	}
-	s, err := n.newSystem(ctx)
-	if err != nil {
+	n.wired = n.newSystem()
+	if err := n.wired.wire(); err != nil {
 		return nil, err
 	}
-	if err := s.loadTables(ctx, s); err != nil {
+	if err := n.wired.prepare(ctx, n.wired); err != nil {
 		return nil, err
-	}
-	for i := range s.neurons {
-		n.populations[i].lookup = s.neurons[i].lookup
 	}
 	return n, nil
 }

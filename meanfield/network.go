@@ -18,6 +18,8 @@ type Network struct {
 	populations []population
 	// connections holds the file's connections, and then its external inputs.
 	connections []connection
+	// wired has the file's numbers. It is only ever cloned.
+	wired *system
 }
 
 type population struct {
@@ -29,9 +31,8 @@ type population struct {
 	method string
 	// given holds the parameters in the file and the constants of a table.
 	given map[string]float64
-	// sweep is the name of a stored table, and lookup its cells. They are unset for a kernel.
-	sweep  string
-	lookup *lookup
+	// sweep is the name of a stored table, and empty for a kernel.
+	sweep string
 }
 
 // outside is the source of an external input.

@@ -21,9 +21,13 @@ type neuron struct {
 	tauM    float64
 	// background is the drive that the population's own mu and sigma, or rates of pulses, give.
 	background drive
-	// kernel gives the rate. For a table it is only a guide to the rates beyond it.
-	kernel *kernels.Evaluator
-	row    [1]float64
+	// lookup is nil unless the population is a table.
+	lookup *lookup
+	// kernel gives the rate by kernelMethod. For a table it is only a guide to the rates beyond it.
+	kernelMethod string
+	kernel       *kernels.Evaluator
+	evaluators   evaluators
+	row          [1]float64
 }
 
 // parameter returns 0 for one that the model lacks.
@@ -68,60 +72,64 @@ func (n *neuron) chooseKernel(ctx context.Context, other kernels.Point) (err err
 	for i, value := range other {
 		lowest[i], highest[i] = min(lowest[i], value), max(highest[i], value)
 	}
-	method := n.method
 	if n.sweep != "" {
-		method = n.guide(lowest, highest)
-	} else if method == "" {
-		if method, err = n.analyticMethod(n.model.DefaultMethod(lowest, highest).Name); err != nil {
+		n.kernelMethod = n.guide(lowest, highest)
+		return nil
+	}
+	if n.method == "" {
+		if n.method, err = n.analyticMethod(n.model.DefaultMethod(lowest, highest).Name); err != nil {
 			return n.node.Errorf("no formula covers these parameters, and %w", err)
 		}
 	}
-	if n.kernel, err = evaluator(n.model, method, "rate"); err != nil || n.sweep != "" {
-		return err
+	n.kernelMethod = n.method
+	if _, outcome, _ := n.kernelRate(ctx, [2]float64{1, 1}); outcome.Status == kernels.NotApplicable {
+		return n.node.Errorf("method %s does not apply: %s", n.method, outcome.Reason)
 	}
-	n.method = method
-	outcome, err := n.kernel.Evaluate(ctx, n.point, n.row[:])
-	if err == nil && outcome.Status == kernels.NotApplicable {
-		err = n.node.Errorf("method %s does not apply: %s", method, outcome.Reason)
-	}
-	return err
+	return ctx.Err()
 }
 
-func evaluator(model *kernels.Model, method string, outputs ...string) (*kernels.Evaluator, error) {
-	layout, err := model.Layout([]string{method}, outputs, nil)
-	if err != nil {
-		return nil, err
+// evaluators are shared by the neurons of one system, since they are costly to make.
+type evaluators map[[4]string]*kernels.Evaluator
+
+func (n *neuron) evaluator(output string) (*kernels.Evaluator, error) {
+	key := [4]string{n.model.Name, n.model.Parameters[n.inputAt[0]].Name, n.kernelMethod, output}
+	if known := n.evaluators[key]; known != nil {
+		return known, nil
 	}
-	return model.Evaluator(method, layout, kernels.Simulation{})
+	layout, err := n.model.Layout([]string{n.kernelMethod}, []string{output}, nil)
+	if err == nil {
+		n.evaluators[key], err = n.model.Evaluator(n.kernelMethod, layout, kernels.Simulation{})
+	}
+	return n.evaluators[key], err
 }
 
 func (n *neuron) setInputs(inputs [2]float64) {
 	n.point[n.inputAt[0]], n.point[n.inputAt[1]] = inputs[0], inputs[1]
 }
 
-func (n *neuron) compute(ctx context.Context, kernel *kernels.Evaluator, inputs [2]float64, row []float64) (kernels.Outcome, error) {
+func (n *neuron) kernelRate(ctx context.Context, inputs [2]float64) (rate float64, outcome kernels.Outcome, err error) {
+	if n.kernel == nil {
+		if n.kernel, err = n.evaluator("rate"); err != nil {
+			return 0, outcome, err
+		}
+	}
 	n.setInputs(inputs)
-	outcome, err := kernel.Evaluate(ctx, n.point, row)
-	if err == nil && !outcome.Status.HasValues() {
+	if outcome, err = n.kernel.Evaluate(ctx, n.point, n.row[:]); err == nil && !outcome.Status.HasValues() {
 		err = errors.New(outcome.Status.String() + ": " + outcome.Reason)
 	}
 	if err != nil {
 		names := inputNames(n.model)
 		err = fmt.Errorf("%s has no rate at %s = %g, %s = %g (%w)", n.name, names[0], inputs[0], names[1], inputs[1], err)
 	}
-	return outcome, err
-}
-
-func (n *neuron) kernelRate(ctx context.Context, inputs [2]float64) (float64, error) {
-	_, err := n.compute(ctx, n.kernel, inputs, n.row[:])
-	return n.row[0], err
+	return n.row[0], outcome, err
 }
 
 func (n *neuron) rate(ctx context.Context, d drive) (float64, error) {
 	if n.lookup != nil {
 		return n.continuedRate(ctx, n.inputs(d))
 	}
-	return n.kernelRate(ctx, n.inputs(d))
+	rate, _, err := n.kernelRate(ctx, n.inputs(d))
+	return rate, err
 }
 
 // slopes differentiates the rate, which is known, by each part of the drive: from both sides if it is to be precise.
@@ -160,12 +168,12 @@ func (n *neuron) state(ctx context.Context, d drive) (State, error) {
 		return state, n.readCells(n.inputs(d), &state)
 	}
 	// The status is the rate's, so the CV is left out where it is worse.
-	outcome, err := n.compute(ctx, n.kernel, n.inputs(d), n.row[:])
+	_, outcome, err := n.kernelRate(ctx, n.inputs(d))
 	if state.Status = outcome.Status; err != nil {
 		return state, err
 	}
-	if kernel, err := evaluator(n.model, n.method, "cv"); err == nil {
-		if outcome, err := n.compute(ctx, kernel, n.inputs(d), n.row[:]); err == nil && outcome.Status <= state.Status {
+	if kernel, err := n.evaluator("cv"); err == nil {
+		if outcome, err := kernel.Evaluate(ctx, n.point, n.row[:]); err == nil && outcome.Status <= state.Status {
 			state.CV = n.row[0]
 		}
 	}

@@ -131,7 +131,7 @@ func (n *Network) newFollower(ctx context.Context, number string, from, to float
 	if err != nil {
 		return nil, input.Blame(err)
 	}
-	ends := [2]*system{n.copy(), n.copy()}
+	ends := [2]*system{n.newSystem(), n.newSystem()}
 	for i, value := range []float64{from, to} {
 		if err := parameter.Check(value); err != nil {
 			return nil, input.Errorf("%s: %w", parameter.Name, err)
@@ -152,10 +152,7 @@ func (n *Network) newFollower(ctx context.Context, number string, from, to float
 		f.values[i], _ = exact.Float64()
 		exact.Add(exact, step)
 	}
-	if err := f.chooseKernels(ctx, ends[1]); err != nil {
-		return nil, err
-	}
-	return f, f.loadTables(ctx, ends[1])
+	return f, f.prepare(ctx, ends[1])
 }
 
 // describeBranch adds the stretches that lie within the tables to the diagram, and the worst of the rest to missed.

@@ -28,10 +28,7 @@ type Solution struct {
 // Solve looks for every fixed point, unstable ones included, from that many starts, or DefaultStarts for 0.
 // The starts are the same in every run. Finding none is an error.
 func (n *Network) Solve(ctx context.Context, starts int) (*Solution, error) {
-	s, err := n.newSystem(ctx)
-	if err != nil {
-		return nil, err
-	}
+	s := n.wired.clone()
 	found, balanced := s.search(ctx, starts)
 	if len(found) == 0 || ctx.Err() != nil {
 		return nil, s.noConvergence(ctx)
@@ -65,10 +62,7 @@ func (n *Network) SolveFrom(ctx context.Context, rates []float64) (FixedPoint, e
 	if len(rates) != len(n.populations) || floats.HasNaN(rates) || slices.Min(rates) < 0 {
 		return FixedPoint{}, input.Errorf("a start needs %d rates, none of them negative", len(n.populations))
 	}
-	s, err := n.newSystem(ctx)
-	if err != nil {
-		return FixedPoint{}, err
-	}
+	s := n.wired.clone()
 	t := s.converge(ctx, mapped(rates, level))
 	if t == nil {
 		return FixedPoint{}, s.noConvergence(ctx)

@@ -35,6 +35,18 @@ func eval(model, method string, parameters map[string]float64, outputs ...string
 	return must(must(catalogue.Find(model)).Eval(ctx, method, parameters, kernels.Simulation{}, outputs...)).Values
 }
 
+// whiteRate is eval's rate of the leaky neuron, without the cost of setting it up.
+var whiteRate = func() func(mu, sigma float64) float64 {
+	model, row := must(catalogue.Find("lif")), []float64{0}
+	kernel := must(model.Evaluator("white", must(model.Layout(nil, []string{"rate"}, nil)), kernels.Simulation{}))
+	point := must(model.Point(map[string]float64{"mu": 0, "sigma": 0}))
+	return func(mu, sigma float64) float64 {
+		point[0], point[1] = mu, sigma
+		must(kernel.Evaluate(ctx, point, row))
+		return row[0]
+	}
+}()
+
 func near(got, want, tolerance float64) bool { return math.Abs(got-want) <= tolerance*math.Abs(want) }
 
 // A reference lists the rates at each fixed point; a single rate is that of all populations.
@@ -99,7 +111,8 @@ func (s symmetric) input(rate float64) map[string]float64 {
 }
 
 func (s symmetric) excess(rate float64) float64 {
-	return eval("lif", "white", s.input(rate))["rate"] - rate
+	in := s.input(rate)
+	return whiteRate(in["mu"], in["sigma"]) - rate
 }
 
 // brackets returns the upper ends of narrow intervals that hold a root.
@@ -204,7 +217,7 @@ func TestRandomNetworksConvergeFromAnyStart(t *testing.T) {
 		network := parse(randomNetwork(n, rapid.Uint64().Draw(t, "seed")), "")
 		point := must(network.SolveFrom(ctx, rapid.SliceOfN(rapid.Float64Range(0, 500), n, n).Draw(t, "start")))
 		for _, state := range point.Populations {
-			if want := eval("lif", "white", map[string]float64{"mu": state.Mu, "sigma": state.Sigma})["rate"]; !near(state.Rate, want, 1e-6) {
+			if want := whiteRate(state.Mu, state.Sigma); !near(state.Rate, want, 1e-6) {
 				t.Fatalf("%+v, want %v Hz", state, want)
 			}
 		}

@@ -169,20 +169,17 @@ func (n *neuron) continuedRate(ctx context.Context, inputs [2]float64) (float64,
 		values := n.lookup.inputs[i].Values
 		edge[i] = min(max(inputs[i], values[0]), values[len(values)-1])
 	}
-	stored, err := n.interpolate(n.lookup.rate, edge)
-	if err != nil {
-		return n.kernelRate(ctx, inputs)
-	}
-	if edge == inputs {
+	stored, gap := n.interpolate(n.lookup.rate, edge)
+	if gap == nil && edge == inputs {
 		return stored.Value, nil
 	}
-	atEdge, err := n.kernelRate(ctx, edge)
-	if err != nil {
-		return 0, err
+	beyond, _, err := n.kernelRate(ctx, inputs)
+	if gap != nil || err != nil {
+		return beyond, err
 	}
+	atEdge, _, err := n.kernelRate(ctx, edge)
 	// The factor joins the two without a step, unless the rate at the edge is too low to matter.
 	const negligible = 1e-6
-	beyond, err := n.kernelRate(ctx, inputs)
 	return beyond * (stored.Value + negligible) / (atEdge + negligible), err
 }
 

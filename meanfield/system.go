@@ -43,30 +43,36 @@ type system struct {
 	failure error
 }
 
-func (n *Network) copy() *system {
+// newSystem returns a system that has yet to be wired and prepared.
+func (n *Network) newSystem() *system {
 	s := &system{database: n.database, connections: slices.Clone(n.connections), external: make([]drive, len(n.populations))}
+	shared := evaluators{}
 	for _, p := range n.populations {
 		p.given = maps.Clone(p.given)
-		s.neurons, s.coupling = append(s.neurons, neuron{population: p}), append(s.coupling, make([]drive, len(n.populations)))
+		s.neurons, s.coupling = append(s.neurons, neuron{population: p, evaluators: shared}), append(s.coupling, make([]drive, len(n.populations)))
 	}
 	return s
 }
 
-func (n *Network) newSystem(ctx context.Context) (*system, error) {
-	s := n.copy()
-	if err := s.wire(); err != nil {
-		return nil, err
-	}
-	return s, s.chooseKernels(ctx, s)
-}
-
-func (s *system) chooseKernels(ctx context.Context, other *system) error {
+// prepare chooses methods and loads tables for all parameters between the system's and another's.
+func (s *system) prepare(ctx context.Context, other *system) error {
 	for i := range s.neurons {
 		if err := s.neurons[i].chooseKernel(ctx, other.neurons[i].point); err != nil {
 			return err
 		}
 	}
-	return nil
+	return s.loadTables(ctx, other)
+}
+
+// clone returns a prepared system for another goroutine. It shares the couplings, and so must not be wired again.
+func (s *system) clone() *system {
+	clone, shared := *s, evaluators{}
+	clone.neurons = slices.Clone(s.neurons)
+	for i := range clone.neurons {
+		n := &clone.neurons[i]
+		n.point, n.evaluators, n.kernel = slices.Clone(n.point), shared, nil
+	}
+	return &clone
 }
 
 // wire works out the couplings from the system's numbers.
