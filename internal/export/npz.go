@@ -15,6 +15,7 @@ import (
 )
 
 // NPZ streams a whole sweep, curves included, as NumPy arrays over the method and the axes in grid order.
+// What has only one value is no dimension.
 func NPZ(ctx context.Context, out io.Writer, reader *store.Reader, shape *store.Shape) error {
 	w := &npzWriter{
 		archive: archive{zip: zip.NewWriter(out), out: bufio.NewWriterSize(nil, 1<<16)},
@@ -47,8 +48,11 @@ type npzWriter struct {
 }
 
 func (w *npzWriter) writeAxes() {
-	w.axes, w.lengths = []string{"method"}, []int{len(w.shape.Methods)}
-	w.words("method", w.shape.Methods, len(w.shape.Methods))
+	if w.axes = []string{}; len(w.shape.Methods) > 1 {
+		w.axes, w.lengths = []string{"method"}, []int{len(w.shape.Methods)}
+	}
+	w.dims["method"] = w.axes
+	w.words("method", w.shape.Methods, w.lengths...)
 	for _, axis := range w.shape.Grid {
 		dims, lengths := []string{}, []int{}
 		if axis.Len() > 1 {

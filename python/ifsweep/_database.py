@@ -1,0 +1,108 @@
+"""Finds a sweep in a database, whose tables store/schema.sql describes."""
+
+from __future__ import annotations
+
+import json
+import os
+import sqlite3
+import warnings
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+APPLICATION_ID = 0x49465357
+FORMAT = 1
+
+
+class Column(NamedTuple):
+    name: str
+    unit: str
+    choices: str
+    axis: int | None
+    curve: str
+
+
+def quote(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def listing(names: list[str]) -> str:
+    return ", ".join(names) or "none"
+
+
+@dataclass
+class Sweep:
+    connection: sqlite3.Connection
+    id: int
+    name: str
+
+    def select(self, query: str, *arguments: object) -> list[Any]:
+        """Run a query whose first argument is the sweep's id."""
+        return self.connection.execute(query, (self.id, *arguments)).fetchall()
+
+    def methods(self) -> list[str]:
+        return [name for name, in self.select("SELECT name FROM __methods WHERE sweep = ? ORDER BY position")]
+
+    def columns(self) -> list[Column]:
+        query = "SELECT name, unit, choices, axis, curve FROM __columns WHERE sweep = ? ORDER BY position"
+        return [Column(*row) for row in self.select(query)]
+
+    def curves(self) -> list[str]:
+        return list(dict.fromkeys(column.curve for column in self.columns() if column.curve))
+
+    def choose(self, kind: str, name: str, known: list[str]) -> int:
+        if name not in known:
+            raise ValueError(f"sweep {self.name} has no {kind} {name!r}; it has {listing(known)}")
+        return known.index(name)
+
+    def is_complete(self) -> bool:
+        return not self.select("SELECT 1 FROM __parts WHERE sweep = ? LIMIT 1")
+
+    def provenance(self) -> dict[str, str | int]:
+        """Return only text and integers, which NetCDF can store."""
+        (model, kernel_version, seed, definition), = self.select(
+            "SELECT model, kernel_version, seed, definition FROM __sweeps WHERE id = ?")
+        history = self.select("SELECT time, product_version, source FROM __history WHERE sweep = ? ORDER BY id")
+        return {
+            "name": self.name, "model": model, "kernel_version": kernel_version, "seed": seed,
+            "monte_carlo": json.dumps(json.loads(definition)["monte_carlo"]),
+            "created": history[0][0], "product_version": history[0][1], "sweep_file": history[-1][2],
+            "complete": int(self.is_complete()),
+        }
+
+
+def check_format(connection: sqlite3.Connection, path: Path) -> None:
+    try:
+        application, = connection.execute("PRAGMA application_id").fetchone()
+    except sqlite3.OperationalError:  # such as a lock, which says nothing about the file
+        raise
+    except sqlite3.DatabaseError:
+        application = None
+    if application != APPLICATION_ID:
+        raise ValueError(f"{path} is not an ifsweep database")
+    version, = connection.execute("PRAGMA user_version").fetchone()
+    if version > FORMAT:
+        raise ValueError(f"{path} has format {version}, newer than this package's format {FORMAT}; upgrade ifsweep")
+
+
+@contextmanager
+def read(database: str | os.PathLike[str], name: str) -> Iterator[Sweep]:
+    """Yield a sweep as it is at one moment. Nothing is created or written."""
+    path = Path(database).expanduser()
+    if not path.is_file():
+        raise FileNotFoundError(f"{path}: there is no such database")
+    # Not mode=ro, in which SQLite could not roll back what a killed writer left.
+    with closing(sqlite3.connect(path.resolve().as_uri() + "?mode=rw", uri=True, timeout=60)) as connection:
+        connection.execute("PRAGMA query_only = ON")
+        connection.execute("BEGIN")
+        check_format(connection, path)
+        found = connection.execute("SELECT id, name FROM __sweeps WHERE name = ?", (name,)).fetchone()
+        if found is None:
+            names = [known for known, in connection.execute("SELECT name FROM __sweeps ORDER BY id")]
+            raise ValueError(f"{path} has no sweep {name!r}; it has {listing(names)}")
+        sweep = Sweep(connection, *found)
+        if not sweep.is_complete():
+            warnings.warn(f"sweep {sweep.name} is not complete", stacklevel=4)
+        yield sweep
