@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/ifsweep/ifsweep/internal/input"
 	"github.com/ifsweep/ifsweep/kernels"
 )
 
@@ -45,7 +46,7 @@ func checkModel(model *kernels.Model) error {
 }
 
 func (p *population) checkSettable(parameter string) error {
-	if isShotNoise(p.model) && slices.Contains(moments[:], parameter) {
+	if _, isMoment := input.Match(parameter, moments[:]); isMoment && isShotNoise(p.model) {
 		return errors.New("the input of a shot-noise population is its pulses; add some under external")
 	}
 	return nil

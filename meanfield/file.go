@@ -138,6 +138,9 @@ func (p *population) analyticMethod(typed string) (string, error) {
 
 func (p *population) readParameters(entries []input.Entry) error {
 	for _, entry := range entries {
+		if err := p.checkSettable(entry.Key); err != nil {
+			return entry.Value.Wrap(err)
+		}
 		i, err := input.Parameter(p.model, entry.Key)
 		if err != nil {
 			return entry.Value.WrapKey(err)
@@ -145,9 +148,6 @@ func (p *population) readParameters(entries []input.Entry) error {
 		parameter := &p.model.Parameters[i]
 		if _, repeated := p.given[parameter.Name]; repeated {
 			return entry.Value.Errorf("this parameter is repeated")
-		}
-		if err := p.checkSettable(parameter.Name); err != nil {
-			return entry.Value.Wrap(err)
 		}
 		if p.given[parameter.Name], err = readNumber(entry.Value, parameter); err != nil {
 			return err

@@ -75,11 +75,11 @@ func (s *system) newton(ctx context.Context, t *trial) *trial {
 // relax lets the levels drift towards their outputs, by implicit steps that grow while the linearisation holds. That
 // leads out of the false minima of the mismatch in which newton stalls, and ends as Newton's method.
 func (s *system) relax(ctx context.Context, t *trial) *trial {
-	const attempts, close = 300, 1e-6
+	const attempts, nearlySolved = 300, 1e-6
 	var jacobian *mat.Dense
 	duration := 0.1
 	for i := 0; t != nil && i < attempts; i++ {
-		if t.norm < close {
+		if t.norm < nearlySolved {
 			return s.newton(ctx, t)
 		}
 		if jacobian == nil {
