@@ -35,7 +35,7 @@ func queryCommand() *cli.Command {
 			"coordinator query transfer mu=15.2 sigma=4.1",
 			"coordinator query transfer sigma=4 --solve mu rate=10",
 			"coordinator query transfer --points examples/transfer-points.csv",
-			"coordinator query response mu=16 --curve response_mu"),
+			"coordinator query resonance mu=21.2 --curve response_mu"),
 		Action: querySweep,
 	}
 }
