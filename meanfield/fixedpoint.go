@@ -81,7 +81,7 @@ func (s *system) describe(ctx context.Context, t *trial) (p FixedPoint, err erro
 	for i := range s.neurons {
 		dynamics.Set(i, i, dynamics.At(i, i)-1)
 	}
-	propagateErrors(p.Populations, dynamics)
+	s.propagateErrors(p.Populations, t.drives, dynamics)
 	for i := range s.neurons {
 		floats.Scale(1/s.neurons[i].tauM, dynamics.RawRowView(i))
 	}
@@ -96,21 +96,32 @@ func (s *system) describe(ctx context.Context, t *trial) (p FixedPoint, err erro
 }
 
 // propagateErrors replaces the errors of each population's own table by those that the feedback makes of all.
-func propagateErrors(states []State, gainsLessOne *mat.Dense) {
+func (s *system) propagateErrors(states []State, drives []drive, gainsLessOne *mat.Dense) {
 	if !slices.ContainsFunc(states, func(s State) bool { return s.Error > 0 || s.StandardError > 0 }) {
 		return
 	}
-	var inverse mat.Dense
-	singular, own := inverse.Inverse(gainsLessOne) != nil, slices.Clone(states)
-	for i := range states {
-		states[i].Error, states[i].StandardError = 0, 0
-		for j, source := range own {
-			factor := math.Abs(inverse.At(i, j))
-			if singular {
-				factor = math.NaN()
+	// Populations that read the same place in one table share one error, whose effects may cancel.
+	source, own := make([]int, len(states)), slices.Clone(states)
+	for i := range source {
+		for j := i; j >= 0; j-- {
+			if s.neurons[j].lookup == s.neurons[i].lookup && floats.EqualApprox(drives[j][:], drives[i][:], 1e-9) {
+				source[i] = j
 			}
-			states[i].Error += factor * source.Error
-			states[i].StandardError += factor * source.StandardError
+		}
+	}
+	var inverse mat.Dense
+	if inverse.Inverse(gainsLessOne) != nil { // singular, as at a fold
+		inverse.Scale(math.NaN(), gainsLessOne)
+	}
+	for i := range states {
+		effects := make([]float64, len(states))
+		for j, effect := range inverse.RawRowView(i) {
+			effects[source[j]] += effect
+		}
+		states[i].Error, states[i].StandardError = 0, 0
+		for j, effect := range effects {
+			states[i].Error += math.Abs(effect) * own[j].Error
+			states[i].StandardError += math.Abs(effect) * own[j].StandardError
 		}
 	}
 }

@@ -1,6 +1,7 @@
 package meanfield
 
 import (
+	"fmt"
 	"math"
 	"strings"
 	"testing"
@@ -36,10 +37,18 @@ func TestReferenceNetworksFromTables(t *testing.T) {
 }
 
 func TestASimulatedTablePassesOnItsNoise(t *testing.T) {
-	database := sweeptest.Database(t, "{name: transfer, model: lif, methods: monte-carlo, parameters: {mu: {from: 16, to: 26, step: 2}, sigma: [4, 5, 6, 7]}}")
-	state := must(parse(example("brunel-table"), database).Solve(ctx, 0)).FixedPoints[0].Populations[0]
-	if want := references()[0].rates[0][0]; !(math.Abs(state.Rate-want) < 3*state.StandardError) || state.StandardError > 0.1*want {
-		t.Errorf("%+v, want %v Hz", state, want)
+	const tables = 30
+	var squares float64
+	for seed := range tables {
+		database := sweeptest.Database(t, fmt.Sprintf(`{name: transfer, model: lif, methods: monte-carlo, monte_carlo: {seed: %d},
+  parameters: {mu: {from: 18, to: 24, step: 2}, sigma: [4, 5, 6, 7]}}`, seed))
+		state := must(parse(example("brunel-table"), database).SolveFrom(ctx, []float64{30, 30})).Populations[0]
+		squares += math.Pow((state.Rate-references()[0].rates[0][0])/state.StandardError, 2)
+	}
+	// That many tables fix this to about 13%.
+	spread := math.Sqrt(squares / tables)
+	if t.Logf("errors are %.2f standard errors, as a root mean square", spread); !(spread > 0.6 && spread < 1.4) {
+		t.Error("want 1")
 	}
 }
 
