@@ -1,0 +1,18 @@
+package elementary
+
+import "math"
+
+// Turn returns the cosine and the sine of 2 pi turns, to 1e-15. A small sine is as accurate relative to itself.
+func Turn(turns float64) (cosine, sine float64) {
+	quarters := math.Round(4 * turns)
+	angle := 2 * math.Pi * (turns - float64(quarters/4))
+	cosine, sine = 1, 1
+	for n := 16.0; n > 0; n -= 2 {
+		cosine, sine = 1-angle*angle*cosine/(n*(n-1)), 1-angle*angle*sine/(n*(n+1))
+	}
+	sine = float64(sine * angle)
+	for range int(math.Mod(quarters, 4)) & 3 {
+		cosine, sine = -sine, cosine
+	}
+	return cosine, sine
+}
