@@ -1,0 +1,168 @@
+package shot
+
+import (
+	"context"
+	"math"
+	"math/cmplx"
+
+	"github.com/ifsweep/ifsweep/kernels"
+	"github.com/ifsweep/ifsweep/kernels/internal/siegert"
+	"github.com/ifsweep/ifsweep/kernels/internal/threshold"
+)
+
+// An approximation has the exact answer at hand, and is judged by that rather than by a rule of thumb.
+type approximation struct {
+	exactSolver
+	request *kernels.Request
+	result  *kernels.Result
+}
+
+func (f form) approximations() []kernels.Method {
+	if f == withReversals {
+		return nil
+	}
+	method := func(name, meaning string, outputs []string, compute func(*approximation, context.Context) error) kernels.Method {
+		return kernels.Method{
+			Name: name, Meaning: meaning, Outputs: outputs, Validity: "the rate and each response are within 5% of exact",
+			Compute: func(ctx context.Context, request *kernels.Request, result *kernels.Result) error {
+				a := &approximation{exactSolver{neuron: f.neuron(request.Point)}, request, result}
+				a.reportOtherPair(request, result)
+				return lowerIfUnresolved(compute(a, ctx), result, kernels.BeyondValidity, "exact answer, for comparison")
+			},
+		}
+	}
+	asymptotic := f.outputsBut(cvOutput, meanVOutput, densityOutput)
+	return []kernels.Method{
+		method("diffusion", "Eq. 11: white noise of the same mu and sigma", f.outputsBut(), (*approximation).diffusion),
+		method("high-frequency", "Eqs. 18 to 20: the asymptotes of exact, with its rate; not for second components", asymptotic, (*approximation).highFrequency),
+		method("high-frequency-diffusion", "Eq. 21: the asymptotes of diffusion, with its rate", asymptotic, (*approximation).highFrequencyDiffusion),
+	}
+}
+
+func (a *approximation) judge(what string, value, exact complex128) {
+	const allowed = 0.05
+	if !(cmplx.Abs(value-exact) <= allowed*cmplx.Abs(exact)) {
+		a.result.Lower(kernels.BeyondValidity, what+" is more than 5% from exact")
+	}
+}
+
+// finish reports the responses, but for those that are not finite, and then judges them and the rate.
+func (a *approximation) finish(ctx context.Context, rate float64, respond func(i int, omega float64) [kindCount]complex128) error {
+	a.result.Set(rateOutput, a.hertz*rate)
+	at := frequencies(a.request)
+	for i, frequency := range at {
+		setResponses(a.request, a.result, i, respond(i, a.omega(frequency)))
+	}
+	exactRate, err := a.rate(ctx)
+	if err != nil {
+		return err
+	}
+	a.judge("the rate", complex(rate, 0), complex(exactRate, 0))
+	for i := 0; i < len(at) && a.result.Status == kernels.OK; i++ {
+		exact, err := a.responses(ctx, a.omega(at[i]))
+		if err != nil {
+			return err
+		}
+		for kind, response := range respond(i, a.omega(at[i])) {
+			if a.request.Wants(responseEOutput + kind) {
+				a.judge("a response", response, exact[kind])
+			}
+		}
+	}
+	return nil
+}
+
+// whiteNoise returns Eq. 11's rate and its CV.
+func (n *neuron) whiteNoise(mu, sigma float64) (rate, cv float64) {
+	const farthest = 100 // deviations, at which the rate has long underflowed
+	if n.threshold-mu >= farthest*sigma {
+		return 0, math.NaN()
+	}
+	unit := math.Sqrt2 * sigma
+	passage := siegert.Passage{Lower: (n.reset - mu) / unit, Upper: (n.threshold - mu) / unit, Width: (n.threshold - n.reset) / unit}
+	mean, scale := passage.Mean()
+	interval := mean + scale*n.refractory
+	return scale / interval, math.Sqrt(passage.Variance()) / interval
+}
+
+// toInputs turns the responses to mu and to sigma^2 into those to the rates, by Eq. 7.
+func (n *neuron) toInputs(toMu, toVariance complex128) (to [kindCount]complex128) {
+	for kind := range to {
+		size := n.inputs[kind].size()
+		to[kind] = complex(size.Mean, 0)*toMu + complex(size.HalfSquare, 0)*toVariance
+	}
+	return to
+}
+
+func (a *approximation) diffusion(ctx context.Context) error {
+	mu, sigma := a.free()
+	rate, cv := a.whiteNoise(mu, sigma)
+	if rate > 0 {
+		a.result.Set(cvOutput, cv)
+	}
+	responses := make([]threshold.Response, len(frequencies(a.request)))
+	if a.request.Wants(meanVOutput, densityOutput, responseEOutput, responseIOutput) {
+		solution, err := threshold.Solve(threshold.Problem{
+			Drift: func(v float64) float64 { return mu - v }, Slowest: math.Inf(1),
+			Sigma: sigma, Threshold: a.threshold, Reset: a.reset, Refractory: a.refractory,
+		})
+		if err != nil {
+			a.result.Set(rateOutput, a.hertz*rate)
+			a.result.Lower(kernels.Unconverged, err.Error())
+			return nil
+		}
+		a.result.Set(meanVOutput, solution.MeanV)
+		setDensity(a.request, a.result, func(v float64) float64 { return solution.Active * solution.Density(v) })
+		omegas := make([]float64, len(responses))
+		for i, frequency := range frequencies(a.request) {
+			omegas[i] = a.omega(frequency)
+		}
+		if responses, err = solution.Responses(ctx, omegas); err != nil {
+			return err
+		}
+	}
+	return a.finish(ctx, rate, func(i int, _ float64) [kindCount]complex128 {
+		if rate == 0 {
+			return [kindCount]complex128{}
+		}
+		if !finite(responses[i].Mu) {
+			a.result.Lower(kernels.Unconverged, "the frequency is too high for this neuron")
+		}
+		return a.toInputs(responses[i].Mu, responses[i].Sigma/complex(2*sigma, 0))
+	})
+}
+
+func (a *approximation) highFrequencyDiffusion(ctx context.Context) error {
+	mu, sigma := a.free()
+	rate, _ := a.whiteNoise(mu, sigma)
+	return a.finish(ctx, rate, func(_ int, omega float64) [kindCount]complex128 {
+		if rate == 0 {
+			return [kindCount]complex128{}
+		}
+		toMu := complex(rate/sigma, 0) / cmplx.Sqrt(complex(0, omega))
+		return a.toInputs(toMu, (complex(rate, 0)+toMu*complex(a.threshold-mu, 0))/complex(sigma*sigma, 0))
+	})
+}
+
+func (a *approximation) highFrequency(ctx context.Context) error {
+	if !a.plain() {
+		a.result.Lower(kernels.NotApplicable, "Eqs. 18 to 20 are for amplitudes of one component")
+		return nil
+	}
+	rate, err := a.rate(ctx)
+	if err != nil {
+		return lowerIfUnresolved(err, a.result, kernels.NotApplicable, "rate")
+	}
+	e, i := &a.inputs[excitatory], &a.inputs[inhibitory]
+	refiring, share := math.Exp((a.reset-a.threshold)/e.amplitude()), i.amplitude()/(e.amplitude()-i.amplitude())
+	c1 := 0.5 - a.threshold/e.amplitude() - refiring - e.Rate/2 + share*i.Rate
+	return a.finish(ctx, rate, func(_ int, omega float64) [kindCount]complex128 {
+		s := complex(0, omega)
+		// A refractory period delays the neurons that fire again at the next pulse, whichever input is modulated.
+		bracket := 1 + complex(e.Rate*refiring, 0)*(cmplx.Rect(1, -omega*a.refractory)-1)/s
+		return [kindCount]complex128{
+			complex(rate/e.Rate, 0) * (bracket - complex(e.Rate*(c1/(e.Rate+1)+0.5), 0)/s),
+			complex(rate*share, 0) / s * (bracket - complex((e.Rate+1)*(1+share), 0)/s),
+		}
+	})
+}

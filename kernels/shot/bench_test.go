@@ -1,0 +1,101 @@
+package shot
+
+import (
+	"context"
+	"testing"
+	"time"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/ifsweep/ifsweep/internal/baseline"
+	"github.com/ifsweep/ifsweep/internal/reference"
+	"github.com/ifsweep/ifsweep/kernels"
+	"github.com/ifsweep/ifsweep/kernels/internal/lanes"
+)
+
+// timeInTurn alternates the tasks, so that all see the same machine, and returns the mean nanoseconds of each.
+func timeInTurn(b *testing.B, tasks ...func()) []float64 {
+	times := make([]float64, len(tasks))
+	for b.Loop() {
+		for i, task := range tasks {
+			start := time.Now()
+			task()
+			times[i] += float64(time.Since(start))
+		}
+	}
+	b.ReportMetric(0, "ns/op")
+	floats.Scale(1/float64(b.N), times)
+	return times
+}
+
+// evaluating returns a task that evaluates each of the points once.
+func evaluating(b *testing.B, points []point, method string, settings kernels.Simulation, abscissae []float64, outputs ...string) func() {
+	evaluator, _, row := points[0].evaluator(b, method, settings, abscissae, outputs...)
+	values := make([]kernels.Point, len(points))
+	for i, p := range points {
+		_, values[i], _ = p.evaluator(b, method, settings, abscissae, outputs...)
+	}
+	return func() {
+		for _, v := range values {
+			if outcome, err := evaluator.Evaluate(context.Background(), v, row); err != nil || outcome.Status != kernels.OK {
+				b.Fatal(outcome, err)
+			}
+		}
+	}
+}
+
+// BenchmarkExact gives costs in 20-node Siegert integrals, over the points of the reference rates.
+func BenchmarkExact(b *testing.B) {
+	var points []point
+	for _, row := range reference.Load(b, "shot.csv") {
+		if row.Output == "rate" {
+			points = append(points, row.Parameters)
+		}
+	}
+	exact := func(b *testing.B, points []point, abscissae []float64, outputs ...string) func() {
+		return evaluating(b, points, "exact", kernels.Simulation{}, abscissae, outputs...)
+	}
+	// The cost is what more takes beyond less, which does that many units of work fewer.
+	compare := func(b *testing.B, units int, more, less func()) {
+		const integrals = 100
+		times := timeInTurn(b, more, less, func() {
+			for range integrals {
+				baseline.Paper.QuadratureRate()
+			}
+		})
+		cost := (times[0] - times[1]) / float64(units)
+		b.ReportMetric(cost, "ns/unit")
+		b.ReportMetric(cost/(times[2]/integrals), "siegert-integrals")
+	}
+	for _, output := range []string{"rate", "cv", "density"} {
+		b.Run(output, func(b *testing.B) { compare(b, len(points), exact(b, points, []float64{0}, output), func() {}) })
+	}
+	b.Run("one-more-frequency", func(b *testing.B) {
+		at := floats.LogSpan(make([]float64, 51), 0.1, 1e5)
+		compare(b, len(points)*(len(at)-1), exact(b, points, at, responses...), exact(b, points, at[:1], responses...))
+	})
+	for _, name := range []string{"conductance", "mixture"} {
+		b.Run(name+"-rate", func(b *testing.B) { compare(b, 1, exact(b, []point{variants[name]}, nil, "rate"), func() {}) })
+	}
+}
+
+// BenchmarkSimulation counts only the pulses of the measured time, so warming up is a cost.
+func BenchmarkSimulation(b *testing.B) {
+	const seconds = 2000
+	plain := baseline.ShotNeuron{RateE: 525, RateI: 275, AmplitudeE: 1, AmplitudeI: -1, TauM: 20, Threshold: 10, Reset: 5}
+	same := at("mu=5 sigma=4 a_e=1 a_i=-1")
+	for _, path := range lanes.Available() {
+		for _, c := range []struct {
+			name string
+			point
+		}{{"additive", same}, {"conductance", at("rate_e=525 rate_i=275 a_e=1 a_i=-1 e_e=60")}} {
+			b.Run(c.name+"/"+path.String(), func(b *testing.B) {
+				b.Setenv("IFSWEEP_CPU", path.String())
+				ours := evaluating(b, []point{c.point}, "monte-carlo", kernels.Simulation{Duration: seconds * msPerSecond}, nil, "rate")
+				times := timeInTurn(b, ours, func() { plain.SimulatedRate(seconds) })
+				b.ReportMetric(times[0]/(seconds*(plain.RateE+plain.RateI)), "ns/pulse")
+				b.ReportMetric(times[1]/times[0], "times-faster")
+			})
+		}
+	}
+}

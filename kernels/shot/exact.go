@@ -1,0 +1,211 @@
+package shot
+
+import (
+	"context"
+	"errors"
+	"math"
+	"math/cmplx"
+
+	"github.com/ifsweep/ifsweep/kernels"
+	"github.com/ifsweep/ifsweep/kernels/internal/pulses"
+	"github.com/ifsweep/ifsweep/kernels/internal/transport"
+)
+
+func (f form) exact() kernels.Method {
+	meaning := "Eq. 10, and threshold integration for curves and for second components"
+	if f == withReversals {
+		meaning = "threshold integration of Eqs. 2, 3 and 23"
+	}
+	return kernels.Method{
+		Name: "exact", Meaning: meaning, Validity: "the rate is resolved to 1e-8", Outputs: f.outputsBut(),
+		Compute: func(ctx context.Context, request *kernels.Request, result *kernels.Result) error {
+			e := exactSolver{neuron: f.neuron(request.Point)}
+			e.reportOtherPair(request, result)
+			return e.report(ctx, request, result)
+		},
+	}
+}
+
+func (n *neuron) reportOtherPair(request *kernels.Request, result *kernels.Result) {
+	if request.Wants(firstInputOutput, secondInputOutput) {
+		first, second := n.otherPair()
+		result.Set(firstInputOutput, first)
+		result.Set(secondInputOutput, second)
+	}
+}
+
+// An exactSolver turns to threshold integration only for what has no closed form, and only once.
+// Its methods fail with transport.ErrUnresolved or with the error of ctx.
+type exactSolver struct {
+	neuron
+	solution *transport.Solution
+}
+
+func (n *neuron) closedForm() pulses.Neuron {
+	e, i := &n.inputs[excitatory], &n.inputs[inhibitory]
+	return pulses.Neuron{
+		Excitation: pulses.Input{Rate: e.Rate, Amplitude: e.amplitude()}, Inhibition: pulses.Input{Rate: i.Rate, Amplitude: i.amplitude()},
+		Threshold: n.threshold, Reset: n.reset, Refractory: n.refractory,
+	}
+}
+
+func (e *exactSolver) solve(ctx context.Context) (err error) {
+	if e.solution == nil {
+		e.solution, err = transport.Solve(ctx, transport.Problem{
+			Excitation: transport.Input(e.inputs[excitatory]), Inhibition: transport.Input(e.inputs[inhibitory]),
+			Threshold: e.threshold, Reset: e.reset, Refractory: e.refractory,
+		})
+	}
+	return err
+}
+
+func (e *exactSolver) rate(ctx context.Context) (float64, error) {
+	if e.plain() || e.inputs[excitatory].Rate == 0 {
+		closed := e.closedForm()
+		rate, resolved := closed.Rate()
+		if !resolved {
+			return 0, transport.ErrUnresolved
+		}
+		return rate, nil
+	}
+	if err := e.solve(ctx); err != nil {
+		return 0, err
+	}
+	return e.solution.Rate, nil
+}
+
+func (e *exactSolver) responses(ctx context.Context, omega float64) (to [kindCount]complex128, err error) {
+	if e.pulses() == 0 {
+		to[excitatory] = complex(e.inputs[excitatory].chanceBeyond(e.threshold), 0)
+	} else if err = e.solve(ctx); err == nil {
+		to[excitatory], to[inhibitory], err = e.solution.Responses(ctx, omega)
+	}
+	return to, err
+}
+
+// lowerIfUnresolved turns that error into a status, and returns any other.
+func lowerIfUnresolved(err error, result *kernels.Result, status kernels.Status, what string) error {
+	if errors.Is(err, transport.ErrUnresolved) {
+		result.Lower(status, "this neuron's scales are too far apart to resolve its "+what)
+		return nil
+	}
+	return err
+}
+
+func (e *exactSolver) report(ctx context.Context, request *kernels.Request, result *kernels.Result) error {
+	rate, err := e.rate(ctx)
+	if err != nil {
+		return lowerIfUnresolved(err, result, kernels.NotApplicable, "rate")
+	}
+	result.Set(rateOutput, e.hertz*rate)
+	if request.Wants(cvOutput, meanVOutput) {
+		if err := lowerIfUnresolved(e.reportMoments(ctx, rate, request, result), result, kernels.Unconverged, "cv and mean_v"); err != nil {
+			return err
+		}
+	}
+	if request.Wants(densityOutput) {
+		if err := lowerIfUnresolved(e.reportDensity(ctx, request, result), result, kernels.Unconverged, "density"); err != nil {
+			return err
+		}
+	}
+	for i, frequency := range frequencies(request) {
+		to, err := e.responses(ctx, e.omega(frequency))
+		if err == nil {
+			setResponses(request, result, i, to)
+		} else if err := lowerIfUnresolved(err, result, kernels.Unconverged, "response"); err != nil {
+			return err
+		} else if e.solution == nil { // no other frequency can do better
+			break
+		}
+	}
+	return nil
+}
+
+func (e *exactSolver) reportMoments(ctx context.Context, rate float64, request *kernels.Request, result *kernels.Result) error {
+	if rate == 0 {
+		mean, _ := e.free()
+		result.Set(meanVOutput, mean)
+		return nil
+	}
+	if e.plain() {
+		closed := e.closedForm()
+		// Where the closed form cancels, threshold integration does not.
+		if moments, resolved := closed.Moments(); resolved {
+			result.Set(cvOutput, moments.CV)
+			result.Set(meanVOutput, moments.MeanV)
+			return nil
+		}
+	}
+	if err := e.solve(ctx); err != nil {
+		return err
+	}
+	result.Set(meanVOutput, e.solution.MeanV)
+	if !request.Wants(cvOutput) {
+		return nil
+	}
+	cv, err := e.solution.CV(ctx)
+	if err == nil && !math.IsNaN(cv) {
+		result.Set(cvOutput, cv)
+	}
+	return err
+}
+
+func (e *exactSolver) reportDensity(ctx context.Context, request *kernels.Request, result *kernels.Result) error {
+	if e.pulses() == 0 {
+		setDensity(request, result, densityAtRest)
+		return nil
+	}
+	if err := e.solve(ctx); err != nil {
+		return err
+	}
+	setDensity(request, result, e.solution.Density)
+	return nil
+}
+
+// densityAtRest is that of a neuron without input.
+func densityAtRest(v float64) float64 {
+	if v == 0 {
+		return math.NaN()
+	}
+	return 0
+}
+
+// chanceBeyond is the probability that a pulse takes a neuron from rest to beyond a voltage.
+func (in *input) chanceBeyond(v float64) (chance float64) {
+	for _, c := range in.Components {
+		exponent := -v / c.Amplitude
+		if !math.IsInf(in.Reversal, 0) {
+			exponent = (in.Reversal/c.Amplitude - 1) * math.Log1p(-v/in.Reversal)
+		}
+		chance += c.Weight * math.Exp(exponent)
+	}
+	return chance
+}
+
+// setDensity leaves out the voltages at which the density is NaN.
+func setDensity(request *kernels.Request, result *kernels.Result, density func(v float64) float64) {
+	for i, v := range request.At(densityOutput) {
+		if value := density(v); !math.IsNaN(value) {
+			result.SetAt(densityOutput, i, complex(value, 0))
+		}
+	}
+}
+
+// frequencies are the same for both responses, of which either or neither may be wanted.
+func frequencies(request *kernels.Request) []float64 {
+	if at := request.At(responseEOutput); at != nil {
+		return at
+	}
+	return request.At(responseIOutput)
+}
+
+// setResponses leaves out those that are not finite, as an asymptote is at frequency 0.
+func setResponses(request *kernels.Request, result *kernels.Result, i int, to [kindCount]complex128) {
+	for kind, response := range to {
+		if finite(response) && request.Wants(responseEOutput+kind) {
+			result.SetAt(responseEOutput+kind, i, response)
+		}
+	}
+}
+
+func finite(z complex128) bool { return !cmplx.IsNaN(z) && !cmplx.IsInf(z) }

@@ -1,0 +1,167 @@
+// Package shot holds the leaky integrate-and-fire neurons that receive Poisson pulses of finite size. It follows
+// Richardson and Swarbrick, "Firing-rate response of a neuron receiving excitatory and inhibitory synaptic shot
+// noise"; equation numbers are theirs.
+package shot
+
+import (
+	"math"
+	"slices"
+
+	"github.com/ifsweep/ifsweep/kernels"
+	"github.com/ifsweep/ifsweep/kernels/internal/shotinput"
+)
+
+// Additive returns the model shot, whose pulses do not depend on the voltage. It takes mu and sigma, and its other
+// form rate_e and rate_i.
+func Additive() *kernels.Model {
+	model := byMoments.model()
+	model.Forms = []*kernels.Model{byRates.model()}
+	return model
+}
+
+// Conductance returns the model shot-conductance, whose pulses move the voltage towards reversal potentials.
+func Conductance() *kernels.Model { return withReversals.model() }
+
+// A form says how to read a point.
+type form int
+
+const (
+	byMoments form = iota
+	byRates
+	withReversals
+)
+
+// Positions in a point, beyond those of shotinput. The rates take the places of mu and sigma.
+const (
+	rateEIndex = shotinput.Mu
+	rateIIndex = shotinput.Sigma
+)
+
+const (
+	amplitudeE2Index = shotinput.ParameterCount + iota
+	weightE2Index
+	amplitudeI2Index
+	weightI2Index
+	reversalEIndex
+	reversalIIndex
+)
+
+// Positions among the outputs. The first and second are the input pair that a form does not take.
+const (
+	rateOutput = iota
+	cvOutput
+	meanVOutput
+	firstInputOutput
+	secondInputOutput
+	densityOutput
+	responseEOutput
+	responseIOutput
+)
+
+const (
+	msPerSecond  = 1000
+	highestHertz = 1e12
+	// heaviest lets two close components, of opposite signs, approach a gamma distribution.
+	heaviest = 100
+)
+
+const additiveDescription = `    dV/dt = -V / tau_m + SUM a delta(t - t_pulse)
+
+Pulses arrive at the Poisson rates rate_e and rate_i, with exponential amplitudes of means a_e > 0 and a_i < 0.
+Rest is 0. At v_th the neuron fires, and V stays at v_reset for tau_r, during which pulses are lost.
+
+    mu = tau_m (a_e rate_e + a_i rate_i)        sigma^2 = tau_m (a_e^2 rate_e + a_i^2 rate_i)
+
+The sigma of Brunel, NNMT and NEST is sqrt(2) times ours. With a second component, the amplitudes have the
+density SUM weight / a exp(-x / a), and a and a^2 above become their weighted sums.`
+
+const conductanceDescription = `    dV/dt = -V / tau_m,    and at a pulse    V -> V + (e - V) (1 - exp(-c))
+
+Pulses arrive at the Poisson rates rate_e and rate_i, and move V towards e = e_e or e_i. The size c is exponential
+with mean a / (e - a), so that a = a_e or a_i is the mean jump from rest, which is 0. With a second component,
+c is drawn from the weighted sum of two such densities. At v_th the neuron fires, and V stays at v_reset for
+tau_r, during which pulses are lost.`
+
+func (f form) model() *kernels.Model {
+	m := &kernels.Model{
+		Name:           "shot",
+		Summary:        "leaky integrate-and-fire neuron with excitatory and inhibitory shot noise",
+		Description:    additiveDescription,
+		Version:        1,
+		Parameters:     f.parameters(),
+		Constraints:    f.constraints(),
+		Outputs:        f.outputs(),
+		Methods:        slices.Concat([]kernels.Method{f.exact()}, f.approximations(), []kernels.Method{f.monteCarlo()}),
+		TimeUnit:       kernels.Millisecond,
+		BinUnit:        kernels.Millivolt,
+		ModulationUnit: kernels.Hertz,
+		MaxDuration:    1e5 * msPerSecond,
+	}
+	if f == withReversals {
+		m.Name, m.Description = "shot-conductance", conductanceDescription
+		m.Summary = "leaky integrate-and-fire neuron with shot noise through conductances"
+	}
+	return m
+}
+
+func rateParameters() []kernels.Parameter {
+	return []kernels.Parameter{
+		{Name: "rate_e", Unit: kernels.Hertz, Required: true, Max: highestHertz, Meaning: "rate of excitatory pulses, from all synapses together"},
+		{Name: "rate_i", Unit: kernels.Hertz, Required: true, Max: highestHertz, Meaning: "rate of inhibitory pulses, likewise"},
+	}
+}
+
+func (f form) parameters() []kernels.Parameter {
+	parameters := shotinput.Parameters()
+	if f != byMoments {
+		copy(parameters, rateParameters())
+	}
+	parameters = append(parameters, secondComponent(parameters[shotinput.AmplitudeE], "weight_e_2")...)
+	parameters = append(parameters, secondComponent(parameters[shotinput.AmplitudeI], "weight_i_2")...)
+	if f != withReversals {
+		return parameters
+	}
+	const farthest, advice = 1e15, "voltages are measured from rest"
+	return append(parameters,
+		kernels.Parameter{Name: "e_e", Unit: kernels.Millivolt, Default: 60, Min: shotinput.Smallest, Max: farthest, Advice: advice, Meaning: "excitatory reversal potential"},
+		kernels.Parameter{Name: "e_i", Unit: kernels.Millivolt, Default: -10, Min: -farthest, Max: -shotinput.Smallest, Advice: advice, Meaning: "inhibitory reversal potential"})
+}
+
+func secondComponent(first kernels.Parameter, weight string) []kernels.Parameter {
+	second := first
+	second.Name, second.Required, second.Default, second.Needs = first.Name+"_2", false, math.Copysign(1, first.Max), weight
+	second.Meaning = "mean of a second component beside " + first.Name
+	return []kernels.Parameter{second, {
+		Name: weight, Min: -heaviest, Max: heaviest, Needs: second.Name,
+		Meaning: "its weight, which may be negative; " + first.Name + " has the rest of 1",
+	}}
+}
+
+func (f form) outputs() []kernels.Output {
+	other := shotinput.Parameters()
+	if f == byMoments {
+		other = rateParameters()
+	}
+	v := &kernels.Parameter{Name: "v", Unit: kernels.Millivolt, Min: -math.MaxFloat64, Max: math.MaxFloat64}
+	frequency := &kernels.Parameter{Name: "frequency", Unit: kernels.Hertz, Max: 1e9}
+	return []kernels.Output{
+		rateOutput:        {Name: "rate", Unit: kernels.Hertz, Meaning: "stationary firing rate"},
+		cvOutput:          {Name: "cv", Meaning: "coefficient of variation of the intervals, tau_r included"},
+		meanVOutput:       {Name: "mean_v", Unit: kernels.Millivolt, Meaning: "mean voltage of the neurons that are not refractory"},
+		firstInputOutput:  {Name: other[0].Name, Unit: other[0].Unit, Meaning: other[0].Meaning},
+		secondInputOutput: {Name: other[1].Name, Unit: other[1].Unit, Meaning: other[1].Meaning},
+		densityOutput:     {Name: "density", Unit: kernels.PerMillivolt, Abscissa: v, Meaning: "density of the voltage; it integrates to 1 - rate tau_r"},
+		responseEOutput:   {Name: "response_e", Abscissa: frequency, Complex: true, Meaning: "linear response to rate_e, in Hz per Hz; a lag is a negative phase"},
+		responseIOutput:   {Name: "response_i", Abscissa: frequency, Complex: true, Meaning: "linear response to rate_i, in Hz per Hz"},
+	}
+}
+
+// outputsBut names all outputs except those at these positions.
+func (f form) outputsBut(positions ...int) (names []string) {
+	for i, output := range f.outputs() {
+		if !slices.Contains(positions, i) {
+			names = append(names, output.Name)
+		}
+	}
+	return names
+}

@@ -1,0 +1,118 @@
+package shot
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/ifsweep/ifsweep/kernels"
+	"github.com/ifsweep/ifsweep/kernels/internal/lanes"
+	"github.com/ifsweep/ifsweep/kernels/internal/spiketrain"
+)
+
+// Poisson pulses arrive at typical moments, so the voltages that they find are a fair sample of the time outside
+// refractory periods.
+
+// perLane holds a sum for each train. Their scatter gives the standard errors.
+type perLane [lanes.Count]float64
+
+// observe continues the trains that measured the rate.
+func (s *simulation) observe(ctx context.Context, t *trains) error {
+	var edges []float64
+	width := s.binWidth()
+	for _, v := range s.request.At(densityOutput) {
+		low, high := s.bin(v, width)
+		edges = append(edges, low, high)
+	}
+	slices.Sort(edges)
+	edges = slices.Compact(edges)
+
+	// Counts go to the first edge above a sample.
+	var voltages, samples perLane
+	counts, tallies := make([][lanes.Count]int64, len(edges)+1), make([]spiketrain.Tally, lanes.Count)
+	rounds, stride := s.sampling()
+	for range rounds {
+		if t.Advance(stride, 0, tallies); ctx.Err() != nil {
+			return ctx.Err()
+		}
+		for lane, found := range &t.state.Found {
+			v := float64(float64(found) * s.threshold)
+			above, onEdge := slices.BinarySearch(edges, v)
+			if onEdge && v < s.threshold {
+				above++
+			}
+			voltages[lane], samples[lane] = voltages[lane]+v, samples[lane]+1
+			counts[above][lane]++
+		}
+	}
+	mean, meanError := spiketrain.Ratio(voltages[:], samples[:])
+	s.result.SetMeasured(meanVOutput, mean, max(meanError, s.leastError()*math.Abs(mean)))
+
+	// A sample stands for the mean wait of a stride, and the refractory periods count in that unit too.
+	for lane, tally := range tallies {
+		samples[lane] += tally.Spikes * s.refractory * s.pulses() / float64(stride)
+		for i := range edges {
+			counts[i+1][lane] += counts[i][lane]
+		}
+	}
+	for i, v := range s.request.At(densityOutput) {
+		low, high := s.bin(v, width)
+		from, _ := slices.BinarySearch(edges, low)
+		to, _ := slices.BinarySearch(edges, high)
+		var inside perLane
+		for lane := range inside {
+			inside[lane] = float64(counts[to][lane] - counts[from][lane])
+		}
+		s.reportBin(i, low, high, &inside, &samples)
+	}
+	return nil
+}
+
+func (s *simulation) reportBin(i int, low, high float64, inside, samples *perLane) {
+	// In a bin this narrow beside its voltage, single precision has only a hundred numbers.
+	const narrowest = 1e-5
+	switch share, shareError := spiketrain.Ratio(inside[:], samples[:]); {
+	case high-low > narrowest*math.Abs(high):
+		s.result.SetMeasuredAt(densityOutput, i, complex(share/(high-low), 0), complex(shareError/(high-low), 0))
+	case share == 0 && (low >= s.threshold || math.Abs(high) > s.threshold+math.Abs(s.reset)):
+		s.result.SetMeasuredAt(densityOutput, i, 0, 0)
+	default:
+		s.result.Lower(kernels.Unconverged, "a bin of the density is narrower than rounding")
+	}
+}
+
+// sampling returns how many samples to take of each train, and the pulses from one to the next. They give the
+// density's peak about the precision of the rate.
+func (s *simulation) sampling() (rounds, stride int) {
+	const perCorrelationTime, mostRounds = 16, 1 << 40
+	// The voltage is renewed by the leak, or by a spike if that is sooner.
+	active := 1 - float64(s.estimate.Rate*s.refractory)
+	renewal := s.pulses() / (1 + s.estimate.Rate/max(active, 1e-6))
+	stride = int(min(max(renewal/perCorrelationTime, 1), spiketrain.MaxSteps))
+	wanted := s.goal.Duration * max(active, 1e-6) * s.pulses() / float64(lanes.Count*stride)
+	if precision := s.goal.Precision; precision > 0 {
+		wanted = min(wanted, max(1, renewal/float64(perCorrelationTime*stride))/(precision*precision))
+	}
+	return int(min(wanted, mostRounds)) + 1, stride
+}
+
+// binWidth is by default a small share of the deviation, or of the way to the threshold if a strong drive makes the
+// deviation irrelevant.
+func (s *simulation) binWidth() float64 {
+	const bins = 25
+	_, deviation := s.free()
+	return cmp.Or(s.request.Simulation.BinWidth, min(deviation, s.threshold-min(s.reset, 0))/bins)
+}
+
+// bin returns the ends of the bin around a voltage. It reaches across neither the threshold nor the step at the reset.
+func (s *simulation) bin(v, width float64) (low, high float64) {
+	low, high = v-float64(width/2), v+float64(width/2)
+	switch {
+	case v >= s.threshold:
+		return v, high
+	case v >= s.reset:
+		return max(low, s.reset), min(high, s.threshold)
+	}
+	return low, min(high, s.reset)
+}

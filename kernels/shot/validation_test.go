@@ -1,0 +1,115 @@
+package shot
+
+import (
+	"flag"
+	"maps"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/integrate/quad"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/ifsweep/ifsweep/kernels"
+)
+
+var validate = flag.Int("validate", 0, "number of random points for each variant of TestValidation; 0 skips it")
+
+// A variant says what the random points have beyond additive pulses of one component.
+type variant struct {
+	name                 string
+	conductance, mixture bool
+}
+
+var randomVariants = []variant{{"additive", false, false}, {"conductance", true, false}, {"mixture", false, true}, {"conductance mixture", true, true}}
+
+// draw returns a feasible point that fires at 2 to 200 Hz.
+func (v variant) draw(t *testing.T, random *rand.Rand) point {
+	between := func(low, high float64) float64 { return low + (high-low)*random.Float64() }
+	scaled := func(low, high float64) float64 { return math.Exp(between(math.Log(low), math.Log(high))) }
+	for {
+		p := point{"a_e": scaled(0.3, 6), "a_i": -scaled(0.3, 4), "v_reset": between(-5, 8), "tau_r": max(0, between(-3, 5)), "tau_m": between(10, 30)}
+		p["rate_e"], p["rate_i"] = scaled(100, 1500)/p["a_e"], scaled(10, 600)/-p["a_i"]
+		if v.conductance {
+			p["e_e"], p["e_i"] = between(20, 80), between(-20, -4.5)
+		}
+		if v.mixture {
+			p["a_e_2"], p["weight_e_2"], p["a_i_2"], p["weight_i_2"] = scaled(0.3, 6), between(-1, 1), -scaled(0.3, 4), between(-1, 1)
+		}
+		if rate := p.answer(t, "exact", kernels.Simulation{}).Values["rate"]; rate >= 2 && rate <= 200 {
+			return p
+		}
+	}
+}
+
+const binWidth = 0.5
+
+// scores returns, for each column of the outputs, how many standard errors the simulation is from exact.
+func (p point) scores(t *testing.T, settings kernels.Simulation, outputs ...string) map[string]float64 {
+	t.Helper()
+	settings.BinWidth = binWidth
+	exact, simulated := p.answer(t, "exact", settings, outputs...), p.answer(t, "monte-carlo", settings, outputs...)
+	if exact.Status != kernels.OK || simulated.Status != kernels.OK {
+		t.Fatalf("%v: exact is %v, and the simulation %v", p, exact.Outcome, simulated.Outcome)
+	}
+	if slices.Contains(outputs, "density") {
+		density := func(v float64) float64 { return p.set("v", v).exact(t, "density") }
+		exact.Values["density"] = quad.Fixed(density, p["v"]-binWidth/2, p["v"]+binWidth/2, 2, nil, 0) / binWidth
+	}
+	scores := map[string]float64{}
+	for column, want := range exact.Values {
+		if got := simulated.Values[column]; got != 0 || want != 0 {
+			scores[column] = (got - want) / simulated.Values[column+"_se"]
+		}
+	}
+	return scores
+}
+
+// checkScores wants the z-scores of random points to be standard normal: within four standard errors, and for the rate
+// also with a mean within 0.2 of 0 and a deviation within 0.15 of 1.
+func (v variant) checkScores(t *testing.T, points int, settings kernels.Simulation, outputs ...string) {
+	random, all := rand.New(rand.NewPCG(1, 2)), map[string][]float64{}
+	for range points {
+		p := v.draw(t, random)
+		p["v"], p["frequency"] = max(p["v_reset"], 0)+1, math.Pow(10, 3.5*random.Float64()-0.5)
+		for column, score := range p.scores(t, settings, outputs...) {
+			all[column] = append(all[column], score)
+		}
+	}
+	for _, column := range slices.Sorted(maps.Keys(all)) {
+		mean, deviation := stat.MeanStdDev(all[column], nil)
+		t.Logf("%-13s z mean %+.3f  sd %.3f", column, mean, deviation)
+		// Errors estimated from 64 trains make the scores Student's, of this deviation.
+		const student = 1.016
+		n := float64(points)
+		normal := math.Abs(mean) < 4/math.Sqrt(n) && math.Abs(deviation-student) < 4/math.Sqrt(2*n)
+		if !normal || (column == "rate" && !(math.Abs(mean) < 0.2 && math.Abs(deviation-1) < 0.15)) {
+			t.Errorf("%s: the scores are not standard normal", column)
+		}
+	}
+}
+
+// At this precision, a bias of 1% would move the mean score by 0.5.
+func TestSimulationAgainstExact(t *testing.T) {
+	for _, v := range randomVariants {
+		t.Run(v.name, func(t *testing.T) {
+			v.checkScores(t, 200, kernels.Simulation{Precision: 0.02}, "rate", "cv", "mean_v", "density")
+		})
+	}
+}
+
+// TestValidation is the long check, which includes the responses:
+//
+//	go test ./kernels/shot -run Validation -v -validate 200
+func TestValidation(t *testing.T) {
+	if *validate == 0 {
+		t.Skip("takes minutes; pass -validate 200")
+	}
+	for _, v := range randomVariants {
+		t.Run(v.name, func(t *testing.T) {
+			t.Parallel()
+			v.checkScores(t, *validate, kernels.Simulation{Seed: 1}, "rate", "cv", "mean_v", "density", "response_e", "response_i")
+		})
+	}
+}
