@@ -55,16 +55,25 @@ func Solve(ctx context.Context, p Problem) (*Solution, error) {
 		s.Rate = 0
 		return s, nil
 	}
-	s.adjoint = mesh{problem: &s.problem, channels: channels, sense: -1, finest: s.survey.finest}
-	s.adjoint.lay(p.edges(s.lowestVisited()), feature{p.Threshold, 2 * max(s.survey.spread, p.Threshold), 0})
-	a, err := s.solveAdjoint(ctx, &s.adjoint, 0, responseTolerance/4)
-	if err == nil && !(math.Abs(real(a.atReset/a.interval)-s.Rate) <= agreement*s.Rate) {
-		err = ErrUnresolved
-	}
-	if err != nil {
+	if err := s.confirmByAdjoint(ctx); err != nil {
 		return nil, err
 	}
 	return s, nil
+}
+
+// confirmByAdjoint refines the adjoint until it gives the same rate as the density.
+func (s *Solution) confirmByAdjoint(ctx context.Context) error {
+	const tightest = responseTolerance / 1e5
+	p := &s.problem
+	s.adjoint = mesh{problem: p, channels: s.density.channels, sense: -1, finest: s.survey.finest}
+	s.adjoint.lay(p.edges(s.lowestVisited()), feature{p.Threshold, 2 * max(s.survey.spread, p.Threshold), 0})
+	for tolerance := responseTolerance / 4; tolerance > tightest; tolerance /= 30 {
+		a, err := s.solveAdjoint(ctx, &s.adjoint, 0, tolerance)
+		if err != nil || math.Abs(real(a.atReset/a.interval)-s.Rate) <= agreement*s.Rate {
+			return err
+		}
+	}
+	return ErrUnresolved
 }
 
 func (p *Problem) pulses() float64 { return p.Excitation.Rate + p.Inhibition.Rate }
