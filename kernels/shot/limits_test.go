@@ -228,12 +228,14 @@ func TestNoExcitationGivesNoFiring(t *testing.T) {
 	}
 }
 
-// A neuron without input is a special case, which has to join the others.
-func TestResponseAtRest(t *testing.T) {
+// A neuron without excitation is a special case, which has to join the others.
+func TestResponseWithoutExcitation(t *testing.T) {
 	for name, p := range variants {
-		p = p.with("rate_i=0 frequency=10")
-		if got, want := p.with("rate_e=0").value(t, "exact", "response_e"), p.with("rate_e=1e-7").value(t, "exact", "response_e"); !(miss(got, want) < 1e-6) {
-			t.Errorf("%s: %v, want %v", name, got, want)
+		for _, rateI := range []float64{0, 100} {
+			p = p.set("rate_i", rateI).with("frequency=10")
+			if got, want := p.with("rate_e=0").value(t, "exact", "response_e"), p.with("rate_e=1e-7").value(t, "exact", "response_e"); !(miss(got, want) < 1e-6) {
+				t.Errorf("%s, rate_i %v: %v, want %v", name, rateI, got, want)
+			}
 		}
 	}
 }

@@ -95,7 +95,7 @@ func (f form) model() *kernels.Model {
 		TimeUnit:       kernels.Millisecond,
 		BinUnit:        kernels.Millivolt,
 		ModulationUnit: kernels.Hertz,
-		MaxDuration:    1e5 * msPerSecond,
+		MaxDuration:    1e6 * msPerSecond,
 	}
 	if f == withReversals {
 		m.Name, m.Description = "shot-conductance", conductanceDescription

@@ -48,11 +48,10 @@ func TestSimulationAtTheExtremes(t *testing.T) {
 		"rate_e=5e6 rate_i=0 a_e=10 a_i=-1 tau_r=2",
 		"rate_e=200 rate_i=200 a_e=1 a_i=-1 v_reset=9.99",
 	} {
-		at(arguments).checkSimulation(t, kernels.Simulation{Precision: 0.005, MaxDuration: 1e9}, "rate", "cv", "mean_v")
+		at(arguments).checkSimulation(t, kernels.Simulation{Precision: 0.005}, "rate", "cv", "mean_v")
 	}
 }
 
-// The response to excitation is measured to under 0.5% of itself, and so shows a bias of 2%.
 func TestSimulatedResponses(t *testing.T) {
 	for name, frequencies := range map[string][]float64{"additive": {0, 30, 1000}, "conductance mixture": {0.01, 100}} {
 		for _, frequency := range frequencies {

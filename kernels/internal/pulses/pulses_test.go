@@ -2,10 +2,12 @@ package pulses
 
 import (
 	"math"
+	"math/rand/v2"
 	"testing"
 	"time"
 
 	"gonum.org/v1/gonum/integrate/quad"
+	"gonum.org/v1/gonum/stat"
 	"pgregory.net/rapid"
 
 	"github.com/ifsweep/ifsweep/internal/reference"
@@ -93,6 +95,31 @@ func TestSmallKicksActAsInhibition(t *testing.T) {
 	want, _ := inhibited.Moments()
 	if !near(got.CV, want.CV, 1e-6) || !near(got.MeanV, want.MeanV, 1e-6) {
 		t.Errorf("%+v, want %+v", got, want)
+	}
+}
+
+func TestLargeKicksAgainstSimulation(t *testing.T) {
+	n := Neuron{Excitation: Input{6, 2}, Kicks: Input{1.5, -3}, Threshold: 10, Reset: 5, Refractory: 0.1}
+	random, pace := rand.New(rand.NewPCG(1, 2)), n.Excitation.Rate+n.Kicks.Rate
+	intervals := make([]float64, 400_000)
+	var voltages, pulses float64
+	for i := range intervals {
+		intervals[i] = n.Refractory
+		for v := n.Reset; v < n.Threshold; pulses++ {
+			wait, jump := random.ExpFloat64()/pace, n.Kicks.Amplitude
+			if random.Float64()*pace < n.Excitation.Rate {
+				jump = n.Excitation.Amplitude * random.ExpFloat64()
+			}
+			v *= math.Exp(-wait)
+			intervals[i], voltages, v = intervals[i]+wait, voltages+v, v+jump
+		}
+	}
+	mean, deviation := stat.MeanStdDev(intervals, nil)
+	rate, _ := n.Rate()
+	moments, resolved := n.Moments()
+	const allowed = 0.008 // about four standard errors of the CV
+	if !resolved || !near(1/mean, rate, allowed) || !near(deviation/mean, moments.CV, allowed) || !near(voltages/pulses, moments.MeanV, allowed) {
+		t.Errorf("rate %v and %+v, but simulated %v, %v and %v", rate, moments, 1/mean, deviation/mean, voltages/pulses)
 	}
 }
 
