@@ -57,7 +57,7 @@ func BenchmarkExact(b *testing.B) {
 	}
 	// The cost is what more takes beyond less, which does that many units of work fewer.
 	compare := func(b *testing.B, units int, more, less func()) {
-		const integrals = 100
+		const integrals = 5000
 		times := timeInTurn(b, more, less, func() {
 			for range integrals {
 				baseline.Paper.QuadratureRate()

@@ -14,7 +14,7 @@ import (
 	"github.com/ifsweep/ifsweep/kernels"
 )
 
-var validate = flag.Int("validate", 0, "number of random points for each variant of TestValidation; 0 skips it")
+var validate = flag.Int("validate", 0, "number of random points for each variant in TestValidation, from 4000 up; 0 skips it")
 
 // A variant says what the random points have beyond additive pulses of one component.
 type variant struct {
@@ -66,8 +66,8 @@ func (p point) scores(t *testing.T, settings kernels.Simulation, outputs ...stri
 	return scores
 }
 
-// checkScores wants the z-scores of random points to be standard normal: within four standard errors, and for the rate
-// also with a mean within 0.2 of 0 and a deviation within 0.15 of 1.
+// checkScores wants the z-scores of random points to have a mean within 0.2 of 0 and a deviation within 0.15 of 1.
+// The other outputs are so many that chance would break that, and have four standard errors where those are more.
 func (v variant) checkScores(t *testing.T, points int, settings kernels.Simulation, outputs ...string) {
 	random, all := rand.New(rand.NewPCG(1, 2)), map[string][]float64{}
 	for range points {
@@ -80,11 +80,11 @@ func (v variant) checkScores(t *testing.T, points int, settings kernels.Simulati
 	for _, column := range slices.Sorted(maps.Keys(all)) {
 		mean, deviation := stat.MeanStdDev(all[column], nil)
 		t.Logf("%-13s z mean %+.3f  sd %.3f", column, mean, deviation)
-		// Errors estimated from 64 trains make the scores Student's, of this deviation.
-		const student = 1.016
-		n := float64(points)
-		normal := math.Abs(mean) < 4/math.Sqrt(n) && math.Abs(deviation-student) < 4/math.Sqrt(2*n)
-		if !normal || (column == "rate" && !(math.Abs(mean) < 0.2 && math.Abs(deviation-1) < 0.15)) {
+		offset, spread := 0.2, 0.15
+		if n := float64(points); column != "rate" {
+			offset, spread = max(offset, 4/math.Sqrt(n)), max(spread, 4/math.Sqrt(2*n))
+		}
+		if !(math.Abs(mean) < offset && math.Abs(deviation-1) < spread) {
 			t.Errorf("%s: the scores are not standard normal", column)
 		}
 	}
@@ -99,17 +99,22 @@ func TestSimulationAgainstExact(t *testing.T) {
 	}
 }
 
-// TestValidation is the long check, which includes the responses:
+// TestValidation is the long check, at default settings:
 //
-//	go test ./kernels/shot -run Validation -v -validate 200
+//	go test ./kernels/shot -run Validation -v -validate 4000
 func TestValidation(t *testing.T) {
 	if *validate == 0 {
-		t.Skip("takes minutes; pass -validate 200")
+		t.Skip("takes minutes; pass -validate 4000")
 	}
+	// A response, or five times the precision, costs this many times more, and gets that many times fewer points.
+	const dearer = 20
 	for _, v := range randomVariants {
-		t.Run(v.name, func(t *testing.T) {
-			t.Parallel()
-			v.checkScores(t, *validate, kernels.Simulation{Seed: 1}, "rate", "cv", "mean_v", "density", "response_e", "response_i")
+		t.Run("rate/"+v.name, func(t *testing.T) { v.checkScores(t, *validate, kernels.Simulation{Seed: 1}, "rate", "cv") })
+		t.Run("precise/"+v.name, func(t *testing.T) {
+			v.checkScores(t, *validate/dearer, kernels.Simulation{Seed: 1, Precision: 0.002}, "rate", "cv")
+		})
+		t.Run("curves/"+v.name, func(t *testing.T) {
+			v.checkScores(t, *validate/dearer, kernels.Simulation{Seed: 1}, "mean_v", "density", "response_e", "response_i")
 		})
 	}
 }

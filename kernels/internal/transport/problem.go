@@ -115,7 +115,7 @@ func (p *Problem) survey(channels []channel) (s survey) {
 
 // edges returns, in order, the ends of the range from bottom up and where the equations change within it.
 func (p *Problem) edges(bottom float64, others ...float64) []float64 {
-	edges := append(others, bottom, 0, p.Reset, p.Threshold, -math.Abs(p.Inhibition.Reversal))
+	edges := append([]float64{bottom, 0, p.Reset, p.Threshold, -math.Abs(p.Inhibition.Reversal)}, others...)
 	edges = slices.DeleteFunc(edges, func(v float64) bool { return v < bottom })
 	slices.Sort(edges)
 	return slices.Compact(edges)
