@@ -2,6 +2,7 @@ package shot
 
 import (
 	"context"
+	"slices"
 	"testing"
 	"time"
 
@@ -67,16 +68,21 @@ func BenchmarkExact(b *testing.B) {
 		b.ReportMetric(cost, "ns/unit")
 		b.ReportMetric(cost/(times[2]/integrals), "siegert-integrals")
 	}
-	for _, output := range []string{"rate", "cv", "density"} {
-		b.Run(output, func(b *testing.B) { compare(b, len(points), exact(b, points, []float64{0}, output), func() {}) })
+	// Repeats make a task about as long as the baseline's, so that interruptions fall on both alike.
+	for _, c := range []struct {
+		name, output string
+		points       []point
+	}{
+		{"rate", "rate", slices.Repeat(points, 100)}, {"cv", "cv", slices.Repeat(points, 30)}, {"density", "density", points},
+		{"conductance-rate", "rate", slices.Repeat([]point{variants["conductance"]}, 20)},
+		{"mixture-rate", "rate", slices.Repeat([]point{variants["mixture"]}, 5)},
+	} {
+		b.Run(c.name, func(b *testing.B) { compare(b, len(c.points), exact(b, c.points, []float64{0}, c.output), func() {}) })
 	}
 	b.Run("one-more-frequency", func(b *testing.B) {
 		at := floats.LogSpan(make([]float64, 51), 0.1, 1e5)
 		compare(b, len(points)*(len(at)-1), exact(b, points, at, responses...), exact(b, points, at[:1], responses...))
 	})
-	for _, name := range []string{"conductance", "mixture"} {
-		b.Run(name+"-rate", func(b *testing.B) { compare(b, 1, exact(b, []point{variants[name]}, nil, "rate"), func() {}) })
-	}
 }
 
 // BenchmarkSimulation counts only the pulses of the measured time, so warming up is a cost.
