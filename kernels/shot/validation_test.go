@@ -4,6 +4,7 @@ import (
 	"flag"
 	"maps"
 	"math"
+	"math/cmplx"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -116,5 +117,26 @@ func TestValidation(t *testing.T) {
 		t.Run("curves/"+v.name, func(t *testing.T) {
 			v.checkScores(t, *validate/dearer, kernels.Simulation{Seed: 1}, "mean_v", "density", "response_e", "response_i")
 		})
+	}
+}
+
+// TestValidationOfLinearity measures how far the default probe takes a response from the linear one.
+func TestValidationOfLinearity(t *testing.T) {
+	if *validate == 0 {
+		t.Skip("takes a minute; pass -validate 4000")
+	}
+	for _, p := range []point{variants["additive"], variants["sparse"], at("mu=12 sigma=4 a_e=1 a_i=-2")} {
+		for _, frequency := range []float64{0, 30} {
+			for _, output := range responses {
+				p := p.set("frequency", frequency)
+				want := p.value(t, "exact", output)
+				got := p.answer(t, "monte-carlo", kernels.Simulation{Precision: 0.0012, MaxDuration: 1e12}, output).Values
+				off := miss(complex(got[output+"_re"], got[output+"_im"]), want)
+				noise := math.Hypot(got[output+"_re_se"], got[output+"_im_se"]) / cmplx.Abs(want)
+				if t.Logf("%v: %s is off by %.2f%%, with an error of %.2f%%", p, output, 100*off, 100*noise); !(off < 0.005+3*noise) {
+					t.Error("want at most 0.5%")
+				}
+			}
+		}
 	}
 }
