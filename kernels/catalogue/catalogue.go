@@ -7,7 +7,9 @@ import (
 	"github.com/ifsweep/ifsweep/internal/suggest"
 	"github.com/ifsweep/ifsweep/kernels"
 	"github.com/ifsweep/ifsweep/kernels/gaussian"
+	"github.com/ifsweep/ifsweep/kernels/inhibitory"
 	"github.com/ifsweep/ifsweep/kernels/recurrent"
+	"github.com/ifsweep/ifsweep/kernels/shot"
 )
 
 // Models returns every model. A new model is one more line here.
@@ -17,7 +19,10 @@ func Models() []*kernels.Model {
 		gaussian.PIF(),
 		gaussian.QIF(),
 		gaussian.EIF(),
+		shot.Additive(),
+		shot.Conductance(),
 		recurrent.LIFNetwork(),
+		inhibitory.Network(),
 	}
 }
 
