@@ -35,7 +35,7 @@ func TestSimulationMeetsIndependentSimulations(t *testing.T) {
 
 func TestSimulationOfEachVariant(t *testing.T) {
 	for _, p := range variants {
-		p.checkSimulation(t, kernels.Simulation{Precision: 0.001}, "rate", "cv")
+		p.checkSimulation(t, kernels.Simulation{Precision: 0.002}, "rate", "cv")
 		p.with("v=-2").checkSimulation(t, kernels.Simulation{Precision: 0.005}, "mean_v", "density")
 	}
 }

@@ -9,7 +9,6 @@ import (
 	"slices"
 	"testing"
 
-	"gonum.org/v1/gonum/integrate/quad"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/ifsweep/ifsweep/kernels"
@@ -55,8 +54,9 @@ func (p point) scores(t *testing.T, settings kernels.Simulation, outputs ...stri
 		t.Fatalf("%v: exact is %v, and the simulation %v", p, exact.Outcome, simulated.Outcome)
 	}
 	if slices.Contains(outputs, "density") {
-		density := func(v float64) float64 { return p.set("v", v).exact(t, "density") }
-		exact.Values["density"] = quad.Fixed(density, p["v"]-binWidth/2, p["v"]+binWidth/2, 2, nil, 0) / binWidth
+		node := binWidth / math.Sqrt(12) // of Gauss's two-point rule for the bin's mean
+		_, densities := withoutAbscissae(p).row(t, "exact", settings, []float64{p["v"] - node, p["v"] + node}, "density")
+		exact.Values["density"] = stat.Mean(densities, nil)
 	}
 	scores := map[string]float64{}
 	for column, want := range exact.Values {
