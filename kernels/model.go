@@ -32,6 +32,14 @@ type Model struct {
 	TimeUnit, BinUnit, ModulationUnit Unit
 	// MaxDuration is the default of Simulation.MaxDuration.
 	MaxDuration float64
+	// Example is a small grid to start from. It has every required parameter and every abscissa.
+	Example map[string]Range
+}
+
+// Range is evenly spaced values with both ends, or just From if it has no Points.
+type Range struct {
+	From, To float64
+	Points   int
 }
 
 // Output is a quantity that a model can compute.

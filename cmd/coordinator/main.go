@@ -22,20 +22,22 @@ func newApp() *cli.App {
 		Description: "Times are in ms, voltages in mV and rates in Hz. sigma is the standard deviation of the free\n" +
 			"membrane potential with white noise; the sigma of Brunel, NNMT and NEST is sqrt(2) times ours.",
 		Commands: []*cli.Command{
-			runCommand(), evalCommand(), modelsCommand(), statusCommand(), exportCommand(), queryCommand(), meanfieldCommand(),
-			serveCommand(), submitCommand(), cancelCommand(), removeCommand(), slurmCommand(),
+			newCommand(), runCommand(), evalCommand(), modelsCommand(), statusCommand(),
+			queryCommand(), exportCommand(), meanfieldCommand(),
+			serveCommand(), submitCommand(), cancelCommand(), removeCommand(), slurmCommand(), completionCommand(),
 		},
 		CustomAppHelpTemplate: command.Examples(cli.AppHelpTemplate,
-			"coordinator run examples/refractory.yaml",
-			"coordinator export refractory -o refractory.csv",
+			"coordinator new lif > first.yaml",
+			"coordinator run first.yaml",
+			"coordinator export first -o first.csv",
 			"coordinator eval lif mu=15 sigma=4"),
 	}
 }
 
-const defaultDatabase = "ifsweep.db"
+const defaultDatabase, databaseVariable = "ifsweep.db", "IFSWEEP_DB"
 
 func databaseFlag() cli.Flag {
-	return &cli.StringFlag{Name: "db", Value: defaultDatabase, EnvVars: []string{"IFSWEEP_DB"}, Usage: "the database `FILE`"}
+	return &cli.StringFlag{Name: "db", Value: defaultDatabase, EnvVars: []string{databaseVariable}, Usage: "the database `FILE`"}
 }
 
 func switchFlag(name, usage string) cli.Flag {

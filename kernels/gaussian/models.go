@@ -87,6 +87,10 @@ func (d *drift) model() *kernels.Model {
 		BinUnit:        kernels.Millivolt,
 		ModulationUnit: kernels.Millivolt,
 		MaxDuration:    1e6 * msPerSecond,
+		Example: map[string]kernels.Range{
+			"mu": {From: 0, To: 30, Points: 61}, "sigma": {From: 2, To: 8, Points: 7},
+			"v": {From: 0, To: 20, Points: 81}, "frequency": {From: 0, To: 200, Points: 41},
+		},
 	}
 }
 

@@ -81,6 +81,10 @@ func Network() *kernels.Model {
 			Compute:  simulate,
 		}},
 		MaxDuration: defaultMaxDuration,
+		Example: map[string]kernels.Range{
+			"k": {From: 0, To: 100, Points: 21}, "delta": {From: 0.01, To: 0.04, Points: 4},
+			"v": {From: -1, To: 1, Points: 101}, "t": {From: 0, To: 4, Points: 81},
+		},
 	}
 }
 

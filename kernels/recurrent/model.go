@@ -66,6 +66,10 @@ func LIFNetwork() *kernels.Model {
 		}},
 		TimeUnit:    kernels.Millisecond,
 		MaxDuration: 2e5 * msPerSecond,
+		Example: map[string]kernels.Range{
+			"mu": {From: 4, To: 14, Points: 21}, "sigma": {From: 4}, "a_e": {From: 1}, "a_i": {From: -1},
+			"k": {From: 0, To: 100, Points: 5}, "delta": {From: 0.3},
+		},
 	}
 }
 

@@ -96,6 +96,14 @@ func (f form) model() *kernels.Model {
 		BinUnit:        kernels.Millivolt,
 		ModulationUnit: kernels.Hertz,
 		MaxDuration:    1e6 * msPerSecond,
+		Example: map[string]kernels.Range{
+			"a_e": {From: 1}, "a_i": {From: -1}, "v": {From: -9.9, To: 9.9, Points: 100}, "frequency": {From: 0, To: 200, Points: 41},
+		},
+	}
+	if f == byMoments {
+		m.Example["mu"], m.Example["sigma"] = kernels.Range{From: 0, To: 9, Points: 37}, kernels.Range{From: 3, To: 6, Points: 4}
+	} else {
+		m.Example["rate_e"], m.Example["rate_i"] = kernels.Range{From: 100, To: 1000, Points: 37}, kernels.Range{From: 0, To: 600, Points: 4}
 	}
 	if f == withReversals {
 		m.Name, m.Description = "shot-conductance", conductanceDescription
