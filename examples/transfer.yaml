@@ -1,4 +1,4 @@
-# The transfer function of the leaky neuron with white noise: a table to query, and to feed brunel-table.yaml.
+# The transfer function of the leaky neuron with white noise: a table to query, and to feed networks/brunel-table.yaml.
 model: lif
 methods: [white]
 outputs: [rate, cv]

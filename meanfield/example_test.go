@@ -10,7 +10,7 @@ import (
 
 func Example() {
 	ctx := context.Background()
-	network, err := meanfield.Load(ctx, "../examples/brunel-bistable.yaml", "ifsweep.db")
+	network, err := meanfield.Load(ctx, "../examples/networks/brunel-bistable.yaml", "ifsweep.db")
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -29,7 +29,7 @@ func Example() {
 
 func ExampleNetwork_Scan() {
 	ctx := context.Background()
-	network, err := meanfield.Load(ctx, "../examples/brunel-bistable.yaml", "ifsweep.db")
+	network, err := meanfield.Load(ctx, "../examples/networks/brunel-bistable.yaml", "ifsweep.db")
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -26,7 +26,7 @@ func must[T any](value T, err error) T { return sweeptest.Must(value, err) }
 
 // example returns an example's text, with pairs of old and new text replaced.
 func example(name string, replacements ...string) string {
-	return strings.NewReplacer(replacements...).Replace(string(must(os.ReadFile("../examples/" + name + ".yaml"))))
+	return strings.NewReplacer(replacements...).Replace(string(must(os.ReadFile("../examples/networks/" + name + ".yaml"))))
 }
 
 func parse(text, database string) *Network { return must(Parse(ctx, "n.yaml", text, database)) }

@@ -53,7 +53,7 @@ func TestASimulatedTablePassesOnItsNoise(t *testing.T) {
 }
 
 func TestLeavingATableSaysHowFarToExtendIt(t *testing.T) {
-	database := sweeptest.Database(t, example("transfer")+"name: transfer",
+	database := sweeptest.Database(t, "name: transfer\n"+example("../transfer"),
 		"{name: low, model: lif, parameters: {mu: {from: 0, to: 15, step: 1}, sigma: {from: 1, to: 8, step: 1}}}")
 	// With a kernel, this network has mu = 21.03 mV, and the bistable one sigma = 0.8951 and mu = 167.04 mV.
 	_, err := parse(example("brunel-table", "transfer}", "low}"), database).Solve(ctx, 0)

@@ -31,9 +31,9 @@ func meanfieldCommand() *cli.Command {
 			jsonFlag(),
 		},
 		CustomHelpTemplate: examples(
-			"coordinator meanfield examples/brunel.yaml",
-			"coordinator meanfield examples/microcircuit.yaml --json",
-			"coordinator meanfield examples/brunel-bistable.yaml --scan external.1.rate=0:12 > branches.csv"),
+			"coordinator meanfield examples/networks/brunel.yaml",
+			"coordinator meanfield examples/networks/microcircuit.yaml --json",
+			"coordinator meanfield examples/networks/brunel-bistable.yaml --scan external.1.rate=0:12 > branches.csv"),
 		Action: solveNetwork,
 	}
 }
