@@ -1,0 +1,89 @@
+package driven
+
+import (
+	"math"
+	"math/cmplx"
+	"math/rand/v2"
+
+	"github.com/ifsweep/ifsweep/kernels/internal/elementary"
+	"github.com/ifsweep/ifsweep/kernels/internal/poisson"
+)
+
+// refractory is the distribution of the refractory time: fixed if cv is 0, and else gamma.
+type refractory struct{ mean, cv float64 }
+
+func newRefractory(mean, cv float64) refractory {
+	// A narrower or shorter gamma density would be lost in the rounding of times.
+	const leastCV, leastMean = 1e-6, 1e-12
+	if cv < leastCV || mean < leastMean {
+		cv = 0
+	}
+	return refractory{mean, cv}
+}
+
+func (r refractory) fixed() bool { return r.cv == 0 }
+
+func (r refractory) shape() float64 { return 1 / (r.cv * r.cv) }
+
+// density is that of the gamma distribution.
+func (r refractory) density(s float64) float64 {
+	if s <= 0 {
+		return 0
+	}
+	shape := r.shape()
+	return shape / s * poisson.Probability(shape, shape*s/r.mean, shape*(r.mean-s)/r.mean)
+}
+
+// exponent is the logarithm of the mean of exp(-i frequency s).
+func (r refractory) exponent(frequency float64) complex128 {
+	if r.fixed() {
+		return complex(0, -frequency*r.mean)
+	}
+	x := frequency * r.mean / r.shape()
+	return complex(-r.shape()*math.Log1p(x*x)/2, -r.shape()*math.Atan(x))
+}
+
+// delay is the mean of exp(-i frequency s): what waiting out the refractory time does to a harmonic.
+func (r refractory) delay(frequency float64) complex128 { return cmplx.Exp(r.exponent(frequency)) }
+
+// weightedDelay is the mean of s exp(-i frequency s).
+func (r refractory) weightedDelay(frequency float64) complex128 {
+	return complex(r.mean, 0) * r.delay(frequency) / complex(1, frequency*r.mean*r.cv*r.cv)
+}
+
+// occupancy is the integral of exp(-i frequency s) times the probability of still being refractory at s.
+func (r refractory) occupancy(frequency float64) complex128 {
+	if frequency == 0 {
+		return complex(r.mean, 0)
+	}
+	half := r.exponent(frequency) / 2
+	if real(half) < -1 {
+		return (1 - r.delay(frequency)) / complex(0, frequency)
+	}
+	return -2 * cmplx.Exp(half) * cmplx.Sinh(half) / complex(0, frequency)
+}
+
+// draw uses the method of Marsaglia and Tsang, "A simple method for generating gamma variables". That of gonum
+// would not give the same bits on every CPU.
+func (r refractory) draw(random *rand.Rand) float64 {
+	if r.fixed() {
+		return r.mean
+	}
+	logUniform := func() float64 { return elementary.Log(1 - random.Float64()) }
+	shape := r.shape()
+	scale := r.mean / shape
+	if shape < 1 {
+		scale *= elementary.Exp(logUniform() / shape)
+		shape++
+	}
+	d := shape - 1.0/3
+	for {
+		_, sine := elementary.Turn(random.Float64())
+		normal := sine * math.Sqrt(-2*logUniform())
+		root := 1 + normal/math.Sqrt(9*d)
+		cube := float64(root * root * root)
+		if cube > 0 && logUniform() < float64(normal*normal/2)+float64(d*(1-cube+elementary.Log(cube))) {
+			return float64(scale * d * cube)
+		}
+	}
+}
