@@ -25,7 +25,7 @@ type population struct {
 
 func newPopulation(in inhibition, neurons int, quenched bool, random rand.Source) *population {
 	return &population{
-		inhibition: in, calendar: newCalendar(neurons, in.delta), wiring: network.NewWiring(neurons, in.k, quenched),
+		inhibition: in, calendar: newCalendar(neurons, in), wiring: network.NewWiring(neurons, in.k, quenched),
 		random: random, lastSpike: make([]float64, neurons),
 	}
 }
