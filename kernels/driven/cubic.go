@@ -13,6 +13,11 @@ func (c cubic) slope(x float64) float64 {
 	return (float64(x*(float64(2*(1+a))-float64(3*x))) - a) / a
 }
 
+func (c cubic) potential(x float64) float64 {
+	a := float64(c)
+	return x * x * (float64(6*a) + float64(x*(float64(3*x)-float64(4*(1+a))))) / (12 * a)
+}
+
 // knees returns where the drift has its local minimum and maximum.
 func (c cubic) knees() (lower, upper float64) {
 	a := float64(c)

@@ -81,7 +81,7 @@ func Cubic() *kernels.Model {
 		},
 		Methods: []kernels.Method{
 			theory{semiMarkov: true}.method("semi-markov", "mean-passage, with the periodic probability of not being refractory",
-				"the barrier stays above 3 noise, and the signal is slow"),
+				"the barrier stays above twice the noise, and the signal is slow"),
 			theory{}.method("mean-passage", "k is one over the mean passage time in the frozen potential",
 				"as semi-markov, and tau_r is under 0.2 / k"),
 			theory{kramers: true}.method("kramers", "k is Kramers's rate in the frozen potential",

@@ -17,9 +17,13 @@ func (n *neuron) step(fineness float64) float64 {
 	if n.amplitude > 0 {
 		fastest = max(fastest, 2*n.omega)
 	}
-	// The moment of a crossing is known only to a part of a step, so the quickest passages need many.
+	// The step lowers the barrier by up to 7% of its square. Spikes are too rare to see beyond the highest barrier.
+	const highestBarrier = 20
+	fastest = max(fastest, 0.8*math.Sqrt(min(n.potential(min(float64(n.cubic), n.threshold))/n.noise, highestBarrier)))
+	// The moment of a crossing is known only to a part of a step, so the quickest passages need many. That error
+	// is of first order.
 	gap := n.threshold - n.rest(n.amplitude)
-	return fineness / max(fastest, 16*n.noise/(gap*gap), 8*n.amplitude/gap)
+	return fineness / max(fastest, max(16*n.noise/(gap*gap), 8*n.amplitude/gap)*coarsest/fineness)
 }
 
 // passages runs a first passage in each vector lane, and keeps their clocks in double precision.

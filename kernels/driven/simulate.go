@@ -13,7 +13,7 @@ import (
 const (
 	// coarsest is the step's share of the fastest time scale, at which the rate's bias is at most coarsestBias.
 	// The bias falls with the square of the step.
-	coarsest, coarsestBias = 0.16, 0.002
+	coarsest, coarsestBias = 0.16, 0.003
 	// finest keeps the drift of a step well above the rounding of single precision.
 	finest       = coarsest / 8
 	shortestStep = 1e-5

@@ -71,11 +71,11 @@ func (th theory) compute(ctx context.Context, request *kernels.Request, result *
 	return nil
 }
 
-// objection says why the theory is expected to be over 5% off, if it is. TestValidityRules measures these rules.
+// objection says why the theory is expected to be over 5% off, if it is. TestValidationOfTheRules measures these rules.
 func (th theory) objection(e *escape) string {
 	const (
 		allowed        = 0.05
-		leastBarrier   = 3
+		leastBarrier   = 2
 		mostRefractory = 0.2
 	)
 	peak := e.freeze(e.amplitude)

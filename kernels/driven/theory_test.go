@@ -87,7 +87,9 @@ func TestGammaDensityWithoutASignal(t *testing.T) {
 }
 
 func TestLimitsOfTheRate(t *testing.T) {
-	rate := func(method string, point values) float64 { return predict(t, method, point, nil, "rate").Columns["rate"][0] }
+	rate := func(method string, point values) float64 {
+		return predict(t, method, point, nil, "rate").Columns["rate"][0]
+	}
 	for _, omega := range []float64{1e-9, 1e-4, 0.01} {
 		point := values{"omega": omega, "amplitude": 0.03}
 		if got, want := rate("semi-markov", point), predict(t, "semi-markov", point, nil, "escape_rate").Columns["escape_rate"][0]; !near(got, want, 1e-8) {
