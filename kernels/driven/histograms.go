@@ -13,8 +13,8 @@ import (
 
 // Simulated curves are histograms of as many events as the rate took, from runs of their own.
 
-// binWidth resolves both the signal and the spread of the passage times.
-func (s *simulation) binWidth() float64 {
+// chooseBinWidth resolves both the signal and the spread of the passage times.
+func (s *simulation) chooseBinWidth() float64 {
 	const binsPerPeriod, binsPerDeviation = 32, 16
 	if width := s.request.Simulation.BinWidth; width > 0 {
 		return width
@@ -31,7 +31,7 @@ func (s *simulation) binWidth() float64 {
 
 // bins returns the ends of a bin around each time, one after another. None reaches below earliest.
 func (s *simulation) bins(output int, earliest float64) (ends []float64) {
-	half := float64(s.binWidth() / 2)
+	half := float64(s.binWidth / 2)
 	for _, t := range s.request.At(output) {
 		ends = append(ends, max(earliest, t-half), t+half)
 	}

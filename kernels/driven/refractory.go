@@ -69,7 +69,7 @@ func (r refractory) draw(random *rand.Rand) float64 {
 	if r.fixed() {
 		return r.mean
 	}
-	logUniform := func() float64 { return elementary.Log(1 - random.Float64()) }
+	logUniform := func() float64 { return elementary.Log(1 - float64(random.Float64())) }
 	shape := r.shape()
 	scale := r.mean / shape
 	if shape < 1 {

@@ -30,6 +30,7 @@ type simulation struct {
 	step, bias float64
 	trains     *trains
 	estimate   spiketrain.Estimate
+	binWidth   float64
 }
 
 func simulate(ctx context.Context, request *kernels.Request, result *kernels.Result) (err error) {
@@ -52,6 +53,7 @@ func simulate(ctx context.Context, request *kernels.Request, result *kernels.Res
 		return err
 	}
 	e := s.estimate
+	s.binWidth = s.chooseBinWidth()
 	s.report(rateOutput, e)
 	if e.Spikes == 0 {
 		result.SetRateUpper(e.RateUpper())

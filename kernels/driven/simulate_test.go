@@ -117,7 +117,7 @@ func TestRefractoryTimesAreGammaDistributed(t *testing.T) {
 	}
 }
 
-func TestSameBitsOnEveryPathWhateverElseIsAsked(t *testing.T) {
+func TestResultsRepeatOnAnyMachineWhateverElseIsAsked(t *testing.T) {
 	point, settings := values{"noise": 0.03, "omega": 0.1, "tau_r": 5, "tau_r_cv": 1.5, "phase": 1}, kernels.Simulation{Duration: 3e4}
 	var all modeltest.Table
 	for i, path := range lanes.Available() {
@@ -134,7 +134,7 @@ func TestSameBitsOnEveryPathWhateverElseIsAsked(t *testing.T) {
 		}
 	}
 	// Every architecture must give these bits.
-	if got, want := [2]float64{all.Columns["cv"][0], all.Columns["hazard"][0]}, [2]float64{0.7504976137519089, 0.05441804793396452}; got != want {
+	if got, want := [2]float64{all.Columns["cv"][0], all.Columns["hazard"][0]}, [2]float64{0.7450874165841728, 0.055031933816598995}; got != want {
 		t.Errorf("%v, want %v", got, want)
 	}
 }
@@ -148,6 +148,14 @@ func TestASilentNeuronHasAnUpperBound(t *testing.T) {
 	cancel()
 	if _, err := Cubic().Eval(ctx, "monte-carlo", values{"noise": 1e-4}, kernels.Simulation{}); !errors.Is(err, context.Canceled) {
 		t.Errorf("a cancelled simulation returned %v", err)
+	}
+}
+
+// A window far shorter than a fixed refractory time must not fall where no lane can fire.
+func TestALongRefractoryTimeDoesNotPassForSilence(t *testing.T) {
+	got := measure(t, values{"noise": 0.03, "tau_r": 1e6}, kernels.Simulation{Duration: 2e7}, nil, "rate").Columns
+	if !near(got["rate"][0], 1e-6, 0.001) {
+		t.Errorf("%v", got)
 	}
 }
 

@@ -154,7 +154,7 @@ func anyNeuron(t *rapid.T, highestBarrier float64) values {
 	}
 }
 
-func TestAnyPointHasSoundValues(t *testing.T) {
+func TestAnyPointInRangeHasSoundValues(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		point, method := anyNeuron(t, 1000), rapid.SampledFrom(theories).Draw(t, "method")
 		got := modeltest.Eval(t, Cubic(), method, point, kernels.Simulation{}, Cubic().OutputNames()...)

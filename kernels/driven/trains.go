@@ -37,6 +37,10 @@ func newTrains(ctx context.Context, p *passages, random rand.Source) *trains {
 	for lane := range t.lanes {
 		t.start(lane, t.random.Float64())
 	}
+	// Otherwise a long fixed refractory time would keep all lanes silent together.
+	for lane := range t.lanes {
+		t.lanes[lane].start = float64(t.random.Float64() * t.refractory.mean)
+	}
 	return t
 }
 

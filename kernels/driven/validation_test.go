@@ -4,6 +4,7 @@ import (
 	"flag"
 	"fmt"
 	"math"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -21,7 +22,7 @@ var validate = flag.Bool("validate", false, "run the long checks of the simulati
 
 func long(t *testing.T) {
 	if !*validate {
-		t.Skip("takes a minute or more; pass -validate")
+		t.Skip("takes minutes; pass -validate")
 	}
 }
 
@@ -37,11 +38,11 @@ func schemeRate(t *testing.T, n neuron, step float64) float64 {
 	// A path that ends above the threshold has fired too.
 	below, belowWeights := gauss(lowest, n.threshold, int((n.threshold-lowest)/noise.Sigma/5)+1)
 	above, aboveWeights := gauss(n.threshold, n.threshold+12*noise.Sigma, 3)
-	ends, weights := append(below, above...), append(belowWeights, aboveWeights...)
+	ends, weights := slices.Concat(below, above), slices.Concat(belowWeights, aboveWeights)
 	kicks := floats.Span(make([]float64, 29), -7*noise.Sigma, 7*noise.Sigma)
 
 	// The last row is the start at 0.
-	starts := append(below[:len(below):len(below)], 0)
+	starts := slices.Concat(below, []float64{0})
 	leaving, durations := mat.NewDense(len(starts), len(starts), nil), mat.NewVecDense(len(starts), nil)
 	for i, from := range starts {
 		row, duration := leaving.RawRowView(i), 1.0
@@ -137,7 +138,7 @@ func TestValidationOfThePapersDensities(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			// Bins adjoin, and leave out the first, in which the neuron has yet to leave the rest state.
 			width := map[bool]float64{true: period / 20, false: 100}[c.first < period]
-			times, outputs := floats.Span(make([]float64, 200), c.first+1.5*width, c.first+200.5*width), append(c.curves, "rate", "cv")
+			times, outputs := floats.Span(make([]float64, 200), c.first+1.5*width, c.first+200.5*width), append([]string{"rate", "cv"}, c.curves...)
 			duration := spikes / predict(t, "semi-markov", c.point, nil, "rate").Columns["rate"][0]
 			got := measure(t, c.point, kernels.Simulation{Duration: duration, BinWidth: width, Seed: 1}, times, outputs...)
 			t.Logf("simulated rate %.4e +- %.1e", got.Columns["rate"][0], got.Columns["rate_se"][0])

@@ -111,7 +111,7 @@ func decades(t *rapid.T, name string, from, to float64) float64 {
 	return math.Pow(10, from+(to-from)*float64(rapid.Uint16().Draw(t, name)*40503)/math.MaxUint16)
 }
 
-func TestAnyPointHasSoundValues(t *testing.T) {
+func TestAnyPointInRangeHasSoundValues(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		k, delta := decades(t, "k", -4, 6), decades(t, "delta", -6, 2)
 		point := values{"k": k, "delta": delta, "delta_spread": float64(rapid.IntRange(0, 1).Draw(t, "spread")) * decades(t, "size", -5, 0)}

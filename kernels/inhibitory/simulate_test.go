@@ -128,7 +128,7 @@ func TestStandardErrorsAreHonest(t *testing.T) {
 	}
 }
 
-func TestNoValueDependsOnWhatElseIsAsked(t *testing.T) {
+func TestResultsRepeatOnAnyMachineWhateverElseIsAsked(t *testing.T) {
 	point := values{"k": 2.5, "delta": 0.3, "delta_spread": 0.5, "neurons": 100, "kicks": 2}
 	all := modeltest.Curves(t, Network(), "monte-carlo", point, kernels.Simulation{}, map[string][]float64{"v": {0.5, 0.51}, "t": {1.3, 1.1}}, simulated...)
 	point["v"], point["t"] = 0.5, 1.3
