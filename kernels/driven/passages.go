@@ -37,12 +37,27 @@ type passages struct {
 	// A passage began when the signal had made some turns, and has lasted for its age.
 	turns, ages [lanes.Count]float64
 	busy        [lanes.Count]bool
+	// signals holds the phase in the middle of each lane's next step.
+	signals  [lanes.Count]phasor
+	halfStep phasor
 	// ended counts all passages, and spent is the time in them.
 	ended, spent float64
 }
 
+// A phasor is a complex number whose product no compiler fuses.
+type phasor struct{ cosine, sine float64 }
+
+func turned(turns float64) (p phasor) {
+	p.cosine, p.sine = elementary.Turn(turns)
+	return p
+}
+
+func (p phasor) times(q phasor) phasor {
+	return phasor{float64(p.cosine*q.cosine) - float64(p.sine*q.sine), float64(p.sine*q.cosine) + float64(p.cosine*q.sine)}
+}
+
 func newPassages(n *neuron, path lanes.Path, step float64, random rand.Source) *passages {
-	p := &passages{neuron: n, path: path, step: step}
+	p := &passages{neuron: n, path: path, step: step, halfStep: turned(step / n.period() / 2)}
 	p.state.Seed(random)
 	a, t := float64(n.cubic), &p.tables
 	for power, coefficient := range []float64{-1, (1 + a) / a, -1 / a} {
@@ -51,17 +66,17 @@ func newPassages(n *neuron, path lanes.Path, step float64, random rand.Source) *
 	lanes.Fill(&t.Noise, math.Sqrt(n.noise*step))
 	lanes.Fill(&t.Bridge, n.noise*step)
 	lanes.Fill(&t.Threshold, n.threshold)
-	cosine, sine := elementary.Turn(step / n.period() / 2)
-	lanes.Fill(&t.Turn[0], -2*sine*sine)
-	lanes.Fill(&t.Turn[1], 2*sine*cosine)
+	lanes.Fill(&t.Turn[0], -2*p.halfStep.sine*p.halfStep.sine)
+	lanes.Fill(&t.Turn[1], 2*p.halfStep.sine*p.halfStep.cosine)
 	return p
 }
 
 // start begins a passage at the rest state.
 func (p *passages) start(lane int, turns float64) {
-	_, sine := elementary.Turn(turns)
+	signal := turned(turns)
+	p.signals[lane] = signal.times(p.halfStep)
 	p.turns[lane], p.ages[lane], p.busy[lane] = turns-math.Floor(turns), 0, true
-	p.state.X[lane] = float32(p.rest(float64(p.amplitude * sine)))
+	p.state.X[lane] = float32(p.rest(float64(p.amplitude * signal.sine)))
 }
 
 // advance runs the busy lanes for some steps, and then calls fired for those that did, which are no longer busy.
@@ -69,10 +84,10 @@ func (p *passages) advance(fired func(lane int)) {
 	// A lane that has fired waits for the round to end, so rounds are short beside a passage.
 	const fewestSteps, mostSteps, roundsPerPassage = 8, 512, 8
 	steps := int(min(fewestSteps+p.spent/(p.step*roundsPerPassage*(p.ended+1)), mostSteps))
-	s, push, period := &p.state, p.amplitude*p.step, p.period()
-	for lane := range lanes.Count {
-		cosine, sine := elementary.Turn(p.turns[lane] + (p.ages[lane]+float64(p.step/2))/period)
-		s.Signal[0][lane], s.Signal[1][lane], s.Running[lane], s.Steps[lane] = float32(push*sine), float32(push*cosine), 1, 0
+	s, push, round := &p.state, p.amplitude*p.step, turned(float64(steps)*p.step/p.period())
+	for lane, signal := range &p.signals {
+		s.Signal[0][lane], s.Signal[1][lane], s.Running[lane], s.Steps[lane] = float32(push*signal.sine), float32(push*signal.cosine), 1, 0
+		p.signals[lane] = signal.times(round)
 	}
 	s.Advance(p.path, &p.tables, steps)
 	for lane, busy := range p.busy {
