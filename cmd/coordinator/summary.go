@@ -69,7 +69,7 @@ func stateOf(s *store.Summary, live *coordinator.Live) string {
 }
 
 var statusAdvice = map[kernels.Status]string{
-	kernels.BeyondValidity: "expected to be over 5% off; use exact or monte-carlo there",
+	kernels.BeyondValidity: "expected to be over 5% off; use a more accurate method there",
 	kernels.Unconverged:    "precision not reached; see the errors, or run under a new name with a longer max_duration",
 	kernels.NotApplicable:  "no values; try another method",
 	kernels.Infeasible:     "no values; there is no such neuron",

@@ -6,6 +6,7 @@ import (
 
 	"github.com/ifsweep/ifsweep/internal/suggest"
 	"github.com/ifsweep/ifsweep/kernels"
+	"github.com/ifsweep/ifsweep/kernels/driven"
 	"github.com/ifsweep/ifsweep/kernels/gaussian"
 	"github.com/ifsweep/ifsweep/kernels/inhibitory"
 	"github.com/ifsweep/ifsweep/kernels/recurrent"
@@ -23,6 +24,7 @@ func Models() []*kernels.Model {
 		shot.Conductance(),
 		recurrent.LIFNetwork(),
 		inhibitory.Network(),
+		driven.Cubic(),
 	}
 }
 

@@ -93,6 +93,9 @@ func Cubic() *kernels.Model {
 			},
 		},
 		MaxDuration: 2e9,
+		Example: map[string]kernels.Range{
+			"noise": {From: 0.002, To: 0.005, Points: 13}, "amplitude": {From: 0, To: 0.01, Points: 3}, "t": {From: 0, To: 2000, Points: 201},
+		},
 	}
 }
 

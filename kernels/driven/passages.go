@@ -38,23 +38,13 @@ type passages struct {
 	turns, ages [lanes.Count]float64
 	busy        [lanes.Count]bool
 	// signals holds the phase in the middle of each lane's next step.
-	signals  [lanes.Count]phasor
-	halfStep phasor
+	signals  [lanes.Count]complex128
+	halfStep complex128
 	// ended counts all passages, and spent is the time in them.
 	ended, spent float64
 }
 
-// A phasor is a complex number whose product no compiler fuses.
-type phasor struct{ cosine, sine float64 }
-
-func turned(turns float64) (p phasor) {
-	p.cosine, p.sine = elementary.Turn(turns)
-	return p
-}
-
-func (p phasor) times(q phasor) phasor {
-	return phasor{float64(p.cosine*q.cosine) - float64(p.sine*q.sine), float64(p.sine*q.cosine) + float64(p.cosine*q.sine)}
-}
+func turned(turns float64) complex128 { return complex(elementary.Turn(turns)) }
 
 func newPassages(n *neuron, path lanes.Path, step float64, random rand.Source) *passages {
 	p := &passages{neuron: n, path: path, step: step, halfStep: turned(step / n.period() / 2)}
@@ -66,17 +56,17 @@ func newPassages(n *neuron, path lanes.Path, step float64, random rand.Source) *
 	lanes.Fill(&t.Noise, math.Sqrt(n.noise*step))
 	lanes.Fill(&t.Bridge, n.noise*step)
 	lanes.Fill(&t.Threshold, n.threshold)
-	lanes.Fill(&t.Turn[0], -2*p.halfStep.sine*p.halfStep.sine)
-	lanes.Fill(&t.Turn[1], 2*p.halfStep.sine*p.halfStep.cosine)
+	lanes.Fill(&t.Turn[0], -2*imag(p.halfStep)*imag(p.halfStep))
+	lanes.Fill(&t.Turn[1], 2*imag(p.halfStep)*real(p.halfStep))
 	return p
 }
 
 // start begins a passage at the rest state.
 func (p *passages) start(lane int, turns float64) {
 	signal := turned(turns)
-	p.signals[lane] = signal.times(p.halfStep)
+	p.signals[lane] = elementary.Times(signal, p.halfStep)
 	p.turns[lane], p.ages[lane], p.busy[lane] = turns-math.Floor(turns), 0, true
-	p.state.X[lane] = float32(p.rest(float64(p.amplitude * signal.sine)))
+	p.state.X[lane] = float32(p.rest(float64(p.amplitude * imag(signal))))
 }
 
 // advance runs the busy lanes for some steps, and then calls fired for those that did, which are no longer busy.
@@ -86,8 +76,8 @@ func (p *passages) advance(fired func(lane int)) {
 	steps := int(min(fewestSteps+p.spent/(p.step*roundsPerPassage*(p.ended+1)), mostSteps))
 	s, push, round := &p.state, p.amplitude*p.step, turned(float64(steps)*p.step/p.period())
 	for lane, signal := range &p.signals {
-		s.Signal[0][lane], s.Signal[1][lane], s.Running[lane], s.Steps[lane] = float32(push*signal.sine), float32(push*signal.cosine), 1, 0
-		p.signals[lane] = signal.times(round)
+		s.Signal[0][lane], s.Signal[1][lane], s.Running[lane], s.Steps[lane] = float32(push*imag(signal)), float32(push*real(signal)), 1, 0
+		p.signals[lane] = elementary.Times(signal, round)
 	}
 	s.Advance(p.path, &p.tables, steps)
 	for lane, busy := range p.busy {

@@ -1,6 +1,10 @@
 package gaussian
 
-import "math"
+import (
+	"math"
+
+	"github.com/ifsweep/ifsweep/kernels/internal/elementary"
+)
 
 // A propagator is the exact law of one step of a free neuron with a straight drift and one input, in units of that
 // input's sigma and of tau_m:
@@ -74,22 +78,15 @@ func (p propagator) noise() (current, shared, own float64) {
 	return current, shared, max(0, p.xx-float64(shared*shared))
 }
 
-// A phasor is a complex number whose products are never fused.
-type phasor struct{ re, im float64 }
-
-func (a phasor) times(b phasor) phasor {
-	return phasor{float64(a.re*b.re) - float64(a.im*b.im), float64(a.re*b.im) + float64(a.im*b.re)}
-}
-
 // oscillate returns exp(i omega step) - 1, and the mean of exp(i omega t) over the step as seen by something that
 // forgets at the given rate.
-func oscillate(omega, forgetting, step float64) (turn, mean phasor) {
+func oscillate(omega, forgetting, step float64) (turn, mean complex128) {
 	h, doublings := halve(step, 1/max(1, omega, forgetting))
 	angle, lost := omega*h, forgetting*h
-	turn, mean = phasor{-angle * angle / 2, angle}, phasor{1, angle / 2}
+	turn, mean = complex(-angle*angle/2, angle), complex(1, angle/2)
 	for range doublings {
-		mean = mean.times(phasor{(2 - lost + turn.re) / (2 - lost), turn.im / (2 - lost)})
-		turn, lost = turn.times(phasor{2 + turn.re, turn.im}), float64(lost*(2-lost))
+		mean = elementary.Times(mean, complex((2-lost+real(turn))/(2-lost), imag(turn)/(2-lost)))
+		turn, lost = elementary.Times(turn, complex(2+real(turn), imag(turn))), float64(lost*(2-lost))
 	}
 	return turn, mean
 }

@@ -87,6 +87,6 @@ func (r *reduced) bridge(p propagator, variance float64) float64 {
 func (r *reduced) fillProbe(t *lanes.NeuronTables, rung int, forgetting, step float64) {
 	if r.probe != (probe{}) {
 		turn, mean := oscillate(r.probe.omega, forgetting, step)
-		t.Turn[0][rung], t.Turn[1][rung], t.Wave[0][rung], t.Wave[1][rung] = float32(turn.re), float32(turn.im), float32(mean.re), float32(mean.im)
+		t.Turn[0][rung], t.Turn[1][rung], t.Wave[0][rung], t.Wave[1][rung] = float32(real(turn)), float32(imag(turn)), float32(real(mean)), float32(imag(mean))
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"github.com/ifsweep/ifsweep/kernels/internal/elementary"
 	"github.com/ifsweep/ifsweep/kernels/internal/lanes"
 	"github.com/ifsweep/ifsweep/kernels/internal/spiketrain"
 )
@@ -27,17 +28,17 @@ func newTrains(r *reduced, path lanes.Path, random rand.Source) *trains {
 	rests = rests && rest < r.top && (r.bend == nil || r.reset < 0)
 	spread, _ := oscillate(2*math.Pi/lanes.Count, 0, 1)
 	if r.probe.omega == 0 {
-		spread = phasor{-2, 0} // half of the trains above, and half below
+		spread = complex(-2, 0) // half of the trains above, and half below
 	}
-	phase := phasor{1, 0}
+	phase := complex(1, 0)
 	for i := range lanes.Count {
 		// A driven neuron starts at spread voltages, and any other at rest.
 		v := r.reset + float64((r.top-r.reset)*float64(i)/lanes.Count)
 		if rests {
 			v = min(v, rest)
 		}
-		t.state.Distance[i], t.state.Phase[0][i], t.state.Phase[1][i] = float32(-v), float32(phase.re), float32(phase.im)
-		phase = phase.times(phasor{1 + spread.re, spread.im})
+		t.state.Distance[i], t.state.Phase[0][i], t.state.Phase[1][i] = float32(-v), float32(real(phase)), float32(imag(phase))
+		phase = elementary.Times(phase, complex(1+real(spread), imag(spread)))
 	}
 	return t
 }
@@ -77,16 +78,16 @@ func (t *trains) Advance(steps int, typical float64, tallies []spiketrain.Tally)
 		if t.neuron.probe != (probe{}) {
 			gained.SpikeWave = complex(float64(s.SpikePhase[0][i]), -float64(s.SpikePhase[1][i]))
 			gained.TimeWave = t.neuron.probe.integral(gained.Time,
-				phasor{float64(before[0][i]), float64(before[1][i])}, phasor{float64(s.Phase[0][i]), float64(s.Phase[1][i])})
+				complex(float64(before[0][i]), float64(before[1][i])), complex(float64(s.Phase[0][i]), float64(s.Phase[1][i])))
 		}
 		tallies[i].Add(gained)
 	}
 }
 
 // integral returns that of exp(-i phase) over a time, from the phases at its ends.
-func (p probe) integral(time float64, from, to phasor) complex128 {
+func (p probe) integral(time float64, from, to complex128) complex128 {
 	if p.omega*time < 0.01 { // the difference would be lost in rounding
-		return complex(time*(from.re+to.re)/2, -time*(from.im+to.im)/2)
+		return complex(time*(real(from)+real(to))/2, -time*(imag(from)+imag(to))/2)
 	}
-	return complex((to.im-from.im)/p.omega, (to.re-from.re)/p.omega)
+	return complex((imag(to)-imag(from))/p.omega, (real(to)-real(from))/p.omega)
 }

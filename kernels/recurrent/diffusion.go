@@ -86,7 +86,9 @@ func diffusion(ctx context.Context, request *kernels.Request, result *kernels.Re
 	if cv, given := neuron.last.Values["cv"]; given {
 		result.Set(cvOutput, cv)
 	}
-	warnIfQuenched(p, result)
+	if isQuenched(p) {
+		result.Lower(kernels.BeyondValidity, "this is the rate under annealed coupling; only monte-carlo keeps the targets")
+	}
 	if result.Lower(neuron.last.Status, neuron.last.Reason); !resolved {
 		result.Lower(kernels.Unconverged, "no self-consistent rate was found")
 	}

@@ -25,10 +25,13 @@ func exact(_ context.Context, request *kernels.Request, result *kernels.Result) 
 		result.Lower(kernels.NotApplicable, "this model is exact only at tau_s = 0; use monte-carlo")
 		return nil
 	}
+	if isQuenched(p) {
+		result.Lower(kernels.NotApplicable, "this model is exact only for annealed coupling; use monte-carlo")
+		return nil
+	}
 	neuron := neuronOf(p)
 	rate, resolved := neuron.SelfConsistentRate(p[degreeIndex])
 	result.Set(rateOutput, hertz(p)*rate)
-	warnIfQuenched(p, result)
 	if !resolved {
 		result.Lower(kernels.Unconverged, "the rate is not resolved to 1e-8")
 	}
@@ -39,10 +42,4 @@ func exact(_ context.Context, request *kernels.Request, result *kernels.Result) 
 		}
 	}
 	return nil
-}
-
-func warnIfQuenched(p kernels.Point, result *kernels.Result) {
-	if isQuenched(p) {
-		result.Lower(kernels.BeyondValidity, "this is the rate under annealed coupling; only monte-carlo keeps the targets")
-	}
 }

@@ -55,11 +55,12 @@ func LIFNetwork() *kernels.Model {
 			cvOutput:   {Name: "cv", Meaning: "coefficient of variation of the intervals, tau_r included"},
 		},
 		Methods: []kernels.Method{{
-			Name: "exact", Meaning: "infinitely many neurons; not applicable unless tau_s = 0", Validity: "it is resolved, to 1e-8, and the coupling is annealed",
-			Outputs: outputs, Compute: exact, Covers: func(_, highest kernels.Point) bool { return highest[tauSIndex] == 0 },
+			Name: "exact", Meaning: "infinitely many neurons; only for tau_s = 0 and annealed coupling", Validity: "it is resolved, to 1e-8",
+			Outputs: outputs, Compute: exact, Covers: func(_, highest kernels.Point) bool { return highest[tauSIndex] == 0 && !isQuenched(highest) },
 		}, {
 			Name: "diffusion", Meaning: "the exact rate of lif at the total mean and variance; it has no cv with tau_s > 0",
 			Validity: "the rate is expected to be within 5%", Outputs: outputs, Compute: diffusion,
+			Covers: func(_, highest kernels.Point) bool { return !isQuenched(highest) },
 		}, {
 			Name: "monte-carlo", Meaning: "event-driven simulation of the network", Validity: "the rate reaches the wanted precision",
 			Outputs: outputs, Compute: simulate, Simulated: true,

@@ -13,6 +13,7 @@ import (
 	_ "github.com/ifsweep/ifsweep/internal/seeded"
 	"github.com/ifsweep/ifsweep/kernels"
 	"github.com/ifsweep/ifsweep/kernels/gaussian"
+	"github.com/ifsweep/ifsweep/kernels/shot"
 )
 
 type values = map[string]float64
@@ -56,6 +57,18 @@ func TestReferenceValues(t *testing.T) {
 			t.Errorf("%s: %v, want %v", row.Arguments, got, row.Value)
 		}
 	}
+}
+
+func TestUncoupledNeuronsAreThoseOfShot(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		point := randomPoint(rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "point"), 0)), 0.1)
+		got := solved(t, "exact", with(point, values{"k": 0})).Values
+		delete(point, "k")
+		delete(point, "delta")
+		if want := eval(t, shot.Additive(), "exact", point, kernels.Simulation{}, "rate", "cv").Values; !maps.Equal(got, want) {
+			t.Fatalf("%v, but shot gives %v", got, want)
+		}
+	})
 }
 
 func TestSimulationMeetsExact(t *testing.T) {
@@ -131,7 +144,8 @@ func TestStatuses(t *testing.T) {
 		want    kernels.Status
 	}{
 		{"exact", values{"tau_s": 1}, kernels.NotApplicable},
-		{"exact", values{"coupling": 1}, kernels.BeyondValidity},
+		{"exact", values{"coupling": 1}, kernels.NotApplicable},
+		{"diffusion", values{"coupling": 1, "a_e": 0.1, "a_i": -0.1}, kernels.BeyondValidity},
 		{"exact", values{"coupling": 1, "k": 0}, kernels.OK},
 		{"exact", values{"mu": 30}, kernels.Infeasible},
 		{"diffusion", values{}, kernels.BeyondValidity},
@@ -167,8 +181,8 @@ func TestAnyPointInRangeHasSoundValues(t *testing.T) {
 // These are not reference values: they pin what this kernel version gives on every CPU and architecture.
 func TestResultsRepeatOnAnyMachine(t *testing.T) {
 	for tauS, want := range map[float64]values{
-		0: {"cv": 1.0447473772780034, "cv_se": 0.013720618757307113, "rate": 11.789772727272725, "rate_se": 0.13555235308543057},
-		3: {"cv": 1.052625333846522, "cv_se": 0.012756988663941178, "rate": 8.396875, "rate_se": 0.0928112724385711},
+		0: {"cv": 1.0596053086577264, "cv_se": 0.007040564897196881, "rate": 11.603338068181817, "rate_se": 0.03442300325355158},
+		3: {"cv": 1.0624853164578283, "cv_se": 0.006827919161062993, "rate": 8.4453125, "rate_se": 0.031392902428999246},
 	} {
 		point := with(coupled, values{"tau_s": tauS, "neurons": 200})
 		got := simulated(t, point, 0.02, "rate", "cv").Values

@@ -12,9 +12,11 @@ import (
 
 const (
 	// Uncoupled neurons are all alike, and a few warm up sooner than many.
-	mostUncoupled = 256
+	mostUncoupled = 64
 	// A batch and the warm-up, in units of tau_m + tau_s + tau_r.
 	batchLength, relaxation = 4, 8
+	// A network of fewer neurons starts with a longer round, up to this many times, for the same work.
+	largeNetwork, longestStart = 10_000, 8
 	// The clock resolves no synapse faster than this share of tau_m, and no more pulses than this in a batch.
 	fastestSynapse, mostPulses = 1e-7, 1e12
 )
@@ -61,10 +63,11 @@ func simulate(ctx context.Context, request *kernels.Request, result *kernels.Res
 	}
 	perNeuron := cmp.Or(settings.Duration, settings.MaxDuration) / float64(goal.Neurons)
 	// Batches that are cut short would depend on each other.
-	goal.Batches = !isQuenched(p) && perNeuron >= network.Samples*goal.Length
-	goal.Patience = max(4*goal.Relaxation, perNeuron/2)
-	if !goal.Batches {
-		goal.Patience = max(4*goal.Relaxation, goal.Patience/network.Samples)
+	if !isQuenched(p) && perNeuron >= network.Samples*goal.Length {
+		goal.Batch, goal.Patience = goal.Length, max(4*goal.Relaxation, perNeuron/2)
+		goal.Length *= min(max(largeNetwork/float64(goal.Neurons), 1), longestStart)
+	} else {
+		goal.Patience = max(4*goal.Relaxation, perNeuron/(2*network.Samples))
 	}
 	neurons.seeds = request.Random("")
 	estimate, err := network.Measure(ctx, neurons, goal)

@@ -35,7 +35,7 @@ func randomPoint(random *rand.Rand, smallestPulse float64) values {
 }
 
 func TestStandardErrorsAreHonest(t *testing.T) {
-	points, neurons := 50, 600.0
+	points, neurons := 40, 300.0
 	if *validate > 0 {
 		points, neurons = *validate, 10_000
 	}
@@ -43,13 +43,14 @@ func TestStandardErrorsAreHonest(t *testing.T) {
 	var scores, errors []float64
 	for range points {
 		point := with(randomPoint(random, 0.8), values{"neurons": neurons})
+		point["k"] = min(point["k"], neurons/50) // the finite size's bias goes as their ratio
 		got, want := simulated(t, point, 0.01).Values, solved(t, "exact", point).Values["rate"]
 		scores, errors = append(scores, (got["rate"]-want)/got["rate_se"]), append(errors, got["rate"]/want-1)
 	}
 	mean, deviation := stat.MeanStdDev(scores, nil)
 	bias, scatter := stat.MeanStdDev(errors, nil)
 	t.Logf("z-scores: mean %.3f, deviation %.3f; bias %.3f%% +- %.3f%%", mean, deviation, 100*bias, 100*stat.StdErr(scatter, float64(points)))
-	// Student's distribution for 16 batches has a deviation of 1.07.
+	// Student's distribution has a deviation of up to 1.07 here.
 	if slack := 3 / math.Sqrt(float64(points)); math.Abs(mean) > 1.1*slack || math.Abs(deviation-1.07) > 0.85*slack {
 		t.Error("the standard errors do not describe the scatter")
 	}

@@ -4,7 +4,6 @@ import (
 	"context"
 	"slices"
 	"testing"
-	"time"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -13,21 +12,6 @@ import (
 	"github.com/ifsweep/ifsweep/kernels"
 	"github.com/ifsweep/ifsweep/kernels/internal/lanes"
 )
-
-// timeInTurn alternates the tasks, so that all see the same machine, and returns the mean nanoseconds of each.
-func timeInTurn(b *testing.B, tasks ...func()) []float64 {
-	times := make([]float64, len(tasks))
-	for b.Loop() {
-		for i, task := range tasks {
-			start := time.Now()
-			task()
-			times[i] += float64(time.Since(start))
-		}
-	}
-	b.ReportMetric(0, "ns/op")
-	floats.Scale(1/float64(b.N), times)
-	return times
-}
 
 // evaluating returns a task that evaluates each of the points once.
 func evaluating(b *testing.B, points []point, method string, settings kernels.Simulation, abscissae []float64, outputs ...string) func() {
@@ -59,7 +43,7 @@ func BenchmarkExact(b *testing.B) {
 	// The cost is what more takes beyond less, which does that many units of work fewer.
 	compare := func(b *testing.B, units int, more, less func()) {
 		const integrals = 5000
-		times := timeInTurn(b, more, less, func() {
+		times := baseline.InTurn(b, more, less, func() {
 			for range integrals {
 				baseline.Paper.QuadratureRate()
 			}
@@ -98,7 +82,7 @@ func BenchmarkSimulation(b *testing.B) {
 			b.Run(c.name+"/"+path.String(), func(b *testing.B) {
 				b.Setenv("IFSWEEP_CPU", path.String())
 				ours := evaluating(b, []point{c.point}, "monte-carlo", kernels.Simulation{Duration: seconds * msPerSecond}, nil, "rate")
-				times := timeInTurn(b, ours, func() { plain.SimulatedRate(seconds) })
+				times := baseline.InTurn(b, ours, func() { plain.SimulatedRate(seconds) })
 				b.ReportMetric(times[0]/(seconds*(plain.RateE+plain.RateI)), "ns/pulse")
 				b.ReportMetric(times[1]/times[0], "times-faster")
 			})

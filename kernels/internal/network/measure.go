@@ -3,6 +3,7 @@ package network
 import (
 	"cmp"
 	"context"
+	"math"
 
 	"github.com/ifsweep/ifsweep/kernels"
 )
@@ -39,14 +40,15 @@ type Goal struct {
 	SomeStaySilent bool
 	// Length is that of a sample in the first round, unless Settings fix the duration. It must be positive.
 	Length float64
-	// Batches takes the samples from one network, one after another, in place of a new network for each. That saves
-	// warming up, but its errors hold only for annealed coupling, and for a Length well over the correlation time.
-	Batches bool
+	// Batch, if it is not 0, takes the samples from one network, one after another, in place of a new network for
+	// each. That saves warming up, but its errors hold only for annealed coupling. Batch is the least length that is
+	// well over the correlation time; a longer round is cut into more batches, which tell its error better.
+	Batch float64
 	// Sums is the length of Sample.Sums.
 	Sums int
 }
 
-// Samples is the number of repeats or batches. A z-score has Student's distribution with one degree of freedom fewer.
+// Samples is the number of repeats, and the least of batches. A z-score has Student's distribution with one degree of freedom fewer.
 const Samples = 16
 
 const (
@@ -97,25 +99,30 @@ type measurement struct {
 }
 
 func (m *measurement) round(ctx context.Context) (*Estimate, error) {
-	samples := make([]Sample, Samples)
+	const mostPieces = 4
+	pieces := 1.0
+	if m.Batch > 0 {
+		pieces = min(max(math.Floor(m.length/(2*m.Batch)), 1), mostPieces)
+	}
+	samples, length := make([]Sample, Samples*int(pieces)), m.length/pieces
 	for i := range samples {
-		if !m.started || !m.Batches {
+		if !m.started || m.Batch == 0 {
 			if err := m.start(ctx); err != nil {
 				return nil, err
 			}
 		}
 		s := &samples[i]
-		s.Time, s.Sums = m.length*float64(m.Neurons), make([]float64, m.Sums)
+		s.Time, s.Sums = length*float64(m.Neurons), make([]float64, m.Sums)
 		for _, stage := range []Stage{FirstHalf, SecondHalf} {
 			before := s.Spikes
-			if err := m.network.Advance(ctx, m.length/2, stage, s); err != nil {
+			if err := m.network.Advance(ctx, length/2, stage, s); err != nil {
 				return nil, err
 			}
 			s.lateSpikes = s.Spikes - before
 		}
 	}
 	e := newEstimate(samples)
-	e.WarmUp, e.Length = m.warmUp, m.length
+	e.WarmUp, e.Length = m.warmUp, length
 	return e, nil
 }
 

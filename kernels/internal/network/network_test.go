@@ -105,10 +105,10 @@ func measureClones(t *testing.T, c *clones, goal Goal) *Estimate {
 
 func TestErrorsAreHonestForDependentNeurons(t *testing.T) {
 	const seeds = 1000
-	for _, batches := range []bool{false, true} {
+	for _, batch := range []float64{0, 10} {
 		var rates, cvs []float64
 		for seed := range seeds {
-			goal := Goal{Settings: kernels.Simulation{Precision: 0.01, MaxDuration: 1e9}, Patience: 100, Batches: batches}
+			goal := Goal{Settings: kernels.Simulation{Precision: 0.01, MaxDuration: 1e9}, Patience: 100, Batch: batch}
 			e := measureClones(t, &clones{neurons: 4, slowUntil: 1e-9, random: Stream(seed)}, goal)
 			if !e.Precise || !e.Relaxed || e.RateError > 0.01*e.Rate {
 				t.Fatalf("seed %d: %+v", seed, e)
@@ -118,7 +118,7 @@ func TestErrorsAreHonestForDependentNeurons(t *testing.T) {
 		// Student's distribution has a deviation of 1.07 here, and stopping on a small error adds to it.
 		for _, scores := range [][]float64{rates, cvs} {
 			if mean, deviation := stat.MeanStdDev(scores, nil); !(math.Abs(mean) < 0.15 && deviation > 1 && deviation < 1.2) {
-				t.Errorf("batches %v: z-scores have mean %.2f and deviation %.2f", batches, mean, deviation)
+				t.Errorf("batches of %v: z-scores have mean %.2f and deviation %.2f", batch, mean, deviation)
 			}
 		}
 	}
