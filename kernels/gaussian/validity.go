@@ -36,11 +36,10 @@ func (n *neuron) leakyIsValid(a approximation, s synapse, perSigma, interval, sc
 	e, height, gap := s.eps/narrowing, -n.push*perSigma*narrowing, n.gap*perSigma*narrowing
 
 	// The boundary layer thins where the drift carries the voltage across, and where only rare excursions arrive.
-	pull, thinning := height*e, 0.0
+	pull := height * e
+	thinning := 1 + 0.282*pull
 	if pull < 0 {
 		thinning = math.Sqrt(1 - 0.562*pull + alpha*alpha*pull*pull)
-	} else {
-		thinning = 1 + 0.282*pull
 	}
 	atThreshold := alpha * e * (1 + e*(0.38*e-0.235)) / thinning
 	near := 1 / (1 + gap)

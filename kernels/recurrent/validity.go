@@ -30,7 +30,8 @@ func diffusionIsValid(ctx context.Context, p kernels.Point) (bool, error) {
 			return false, err
 		}
 		overshoot, k := math.Log(white/overshot), tauS/p[shotinput.TauM]
-		overlapping := k * math.Pow(p[shotinput.Sigma]/p[shotinput.AmplitudeE], 2)
+		fineness := p[shotinput.Sigma] / p[shotinput.AmplitudeE]
+		overlapping := k * fineness * fineness
 		regained := 5.495*math.Sqrt(overlapping/(overlapping+18.55)) + 0.325*math.Exp(-p[shotinput.TauR]/tauS)
 		shortfall, margin = shortfall/(1+2.241*k)+overshoot*regained/(1+10.76*k), 0.15*overshoot
 	}
