@@ -36,7 +36,7 @@ func Extend(old, later *Sweep) (*Extension, error) {
 		return nil, fmt.Errorf("it has output %s, which the file leaves out", lost[0])
 	}
 	if old.Simulated() && old.Simulation != later.Simulation {
-		return nil, fmt.Errorf("it was simulated with %s, not %s", old.DescribeSimulation(), later.DescribeSimulation())
+		return nil, fmt.Errorf("it was simulated with %s, not %s", old.describeSimulation(), later.describeSimulation())
 	}
 	layout, err := old.Layout()
 	if err != nil {
@@ -141,8 +141,8 @@ func (e *Extension) NewOutputs() []string {
 	return without(e.New.Outputs, e.Old.Outputs)
 }
 
-// DescribeSimulation words the simulation settings, as in "precision 0.01, max_duration 1e+09 ms, seed 1".
-func (s *Sweep) DescribeSimulation() string {
+// describeSimulation words the simulation settings, as in "precision 0.01, max_duration 1e+09 ms, seed 1".
+func (s *Sweep) describeSimulation() string {
 	settings, unit := s.Simulation, string(s.Model.TimeUnit)
 	var phrases []string
 	for _, setting := range []struct {

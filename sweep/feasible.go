@@ -76,7 +76,7 @@ func (s *Sweep) probe() (probe Grid, exact bool) {
 
 // describe says which values some parameters take, as in "v_reset is 20 to 30, v_th is 20".
 func (g Grid) describe(parameters []string) string {
-	lowest, highest := g.Bounds(parameters)
+	lowest, highest := g.bounds(parameters)
 	phrases := make([]string, len(parameters))
 	for i, name := range parameters {
 		phrases[i] = fmt.Sprintf("%s is %g", name, lowest[i])

@@ -107,7 +107,7 @@ func (f *file) readMethods() (err error) {
 		s.Methods, err = f.readNames(node, input.Method)
 		return err
 	}
-	s.Methods, s.DefaultMethod = []string{s.Model.DefaultMethod(s.Grid.Bounds(s.Model.ParameterNames())).Name}, true
+	s.Methods, s.DefaultMethod = []string{s.Model.DefaultMethod(s.Grid.bounds(s.Model.ParameterNames())).Name}, true
 	return nil
 }
 

@@ -55,8 +55,8 @@ func (g Grid) Values(parameter string) []float64 {
 	return nil
 }
 
-// Bounds returns the lowest and the highest value of each named parameter.
-func (g Grid) Bounds(parameters []string) (lowest, highest kernels.Point) {
+// bounds returns the lowest and the highest value of each named parameter.
+func (g Grid) bounds(parameters []string) (lowest, highest kernels.Point) {
 	for _, name := range parameters {
 		values := g.Values(name)
 		lowest, highest = append(lowest, slices.Min(values)), append(highest, slices.Max(values))
