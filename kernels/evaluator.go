@@ -66,6 +66,7 @@ func (m *Model) Evaluator(method string, layout *Layout, simulation Simulation) 
 			place(curve.Columns, i)
 		}
 	}
+	e.request.wanted &^= 1 << e.result.rate
 	return e, nil
 }
 

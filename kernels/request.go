@@ -12,9 +12,12 @@ type Request struct {
 	at     [][]float64
 }
 
-// Wants reports whether any of the outputs is asked for. A method may skip the others, but no value may depend on
-// what else is wanted, nor on a curve's other abscissae.
+// Wants reports whether any of the outputs is asked for, beyond the rate, which is always owed. A method may skip the
+// others, but no value may depend on what else is wanted, nor on a curve's other abscissae.
 func (r *Request) Wants(outputs ...int) bool {
+	if r.wanted == 0 {
+		return false
+	}
 	var set uint64
 	for _, output := range outputs {
 		set |= 1 << uint(output)

@@ -64,7 +64,10 @@ func (n *neuron) read(d *drift, p kernels.Point) {
 		n.threshold, n.reset = p[thresholdIndex]-n.origin, p[resetIndex]-n.origin
 	}
 	n.push = p[muIndex] - float64(d.leak*(n.origin-p[restIndex]))
-	n.inputs = [3]input{{p[sigmaIndex], p[tauSIndex]}, {p[sigma2Index], p[tauS2Index]}, {p[sigma3Index], p[tauS3Index]}}
+	// One by one: copying a whole array that was just written stalls the CPU for a tenth of a rate's time.
+	n.inputs[0] = input{p[sigmaIndex], p[tauSIndex]}
+	n.inputs[1] = input{p[sigma2Index], p[tauS2Index]}
+	n.inputs[2] = input{p[sigma3Index], p[tauS3Index]}
 	n.tauR, n.tauM = p[tauRIndex], p[tauMIndex]
 }
 
