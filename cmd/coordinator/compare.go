@@ -1,0 +1,90 @@
+package main
+
+import (
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/ifsweep/ifsweep/internal/command"
+	"github.com/ifsweep/ifsweep/internal/compare"
+	"github.com/ifsweep/ifsweep/internal/input"
+	"github.com/ifsweep/ifsweep/internal/query"
+	"github.com/ifsweep/ifsweep/internal/terminal"
+	"github.com/ifsweep/ifsweep/table"
+)
+
+func compareCommand() *cli.Command {
+	return &cli.Command{
+		Name: "compare", Usage: "measure each method of a sweep against its most accurate one", ArgsUsage: "NAME [name=value ...]",
+		Description: "At each point the reference is the exact method, or else the simulation, or else the approximation that\n" +
+			"the model prefers. name=value keeps only the points with that value.",
+		Flags: []cli.Flag{
+			databaseFlag(),
+			&cli.StringFlag{Name: "outputs", Usage: "the outputs, as `A,B`", DefaultText: "all, curves too"},
+			&cli.StringFlag{Name: "reference", Usage: "compare with this `METHOD` only", DefaultText: "the most accurate"},
+			&cli.StringFlag{Name: "tolerance", Usage: "the relative `ERROR` that you can accept", DefaultText: fmt.Sprintf("%g%%", 100*compare.DefaultTolerance)},
+			jsonFlag(),
+		},
+		CustomHelpTemplate: examples(
+			"coordinator compare refractory",
+			"coordinator compare refractory mu=15.5 --outputs rate --tolerance 1%",
+			"coordinator compare shot-rate --reference monte-carlo --json"),
+		Action: compareMethods,
+	}
+}
+
+func compareMethods(c *cli.Context) error {
+	if err := needArguments(c, 1, math.MaxInt); err != nil {
+		return err
+	}
+	tolerance, err := command.Parse(c, "tolerance", compare.DefaultTolerance, input.Share)
+	if err != nil {
+		return err
+	}
+	s, pins, err := openSlice(c)
+	if err != nil {
+		return err
+	}
+	defer s.Close()
+	report, err := compare.Run(c.Context, s, compare.Request{
+		Outputs: listed(c, "outputs"), Reference: c.String("reference"), Pins: pins, Tolerance: tolerance,
+	})
+	if err != nil {
+		return err
+	}
+	if c.Bool("json") {
+		return printJSON(c, report)
+	}
+	return report.Print(c.App.Writer, s)
+}
+
+// openSlice opens the sweep that the first argument names, and reads the others as pins. The caller must close it.
+func openSlice(c *cli.Context) (*table.Sweep, map[string]float64, error) {
+	s, err := table.Open(c.Context, c.String("db"), c.Args().First())
+	if err != nil {
+		return nil, nil, err
+	}
+	pins, _, err := readAssignments(query.Vocabulary(s, false), c.Args().Tail())
+	if err != nil {
+		defer s.Close()
+		return nil, nil, input.Blame(err)
+	}
+	if s.Remaining > 0 {
+		printWarnings(c, []string{fmt.Sprintf("%s is not complete; %s left to compute", s.Name, terminal.Count(s.Remaining, "row"))})
+	}
+	return s, pins, nil
+}
+
+// listed returns what some flags list, with commas between.
+func listed(c *cli.Context, flags ...string) (names []string) {
+	for _, flag := range flags {
+		for name := range strings.SplitSeq(input.Plain(c.String(flag)), ",") {
+			if name = strings.TrimSpace(name); name != "" {
+				names = append(names, name)
+			}
+		}
+	}
+	return names
+}
