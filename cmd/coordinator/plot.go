@@ -1,0 +1,127 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"math"
+	"path/filepath"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/ifsweep/ifsweep/internal/atomicfile"
+	"github.com/ifsweep/ifsweep/internal/figure"
+	"github.com/ifsweep/ifsweep/internal/figure/chart"
+	"github.com/ifsweep/ifsweep/internal/input"
+	"github.com/ifsweep/ifsweep/store"
+)
+
+func plotCommand() *cli.Command {
+	return &cli.Command{
+		Name: "plot", Usage: "draw a sweep, or a mean-field scan, as SVG, PDF or PNG", ArgsUsage: "NAME [name=value ...] | SCAN.csv",
+		Description: "name=value pins an axis at one of its values. An axis that is neither drawn nor pinned is pinned at its\n" +
+			"middle value. Error bars are one standard error.",
+		Flags: []cli.Flag{
+			databaseFlag(),
+			&cli.StringFlag{Name: "output", Aliases: []string{"o"}, Usage: "write to `FILE`, ending in .svg, .pdf or .png", DefaultText: "NAME.svg"},
+			&cli.StringFlag{Name: "outputs", Usage: "draw these outputs, as `A,B`, in a panel each", DefaultText: "the first curve, or else the first output"},
+			&cli.StringFlag{Name: "curve", Usage: "draw this curve `OUTPUT`"},
+			&cli.StringFlag{Name: "x", Usage: "the horizontal `AXIS`", DefaultText: "a curve's abscissa, or else the longest"},
+			&cli.StringFlag{Name: "y", Usage: "draw a heat map, with this `AXIS` upright"},
+			&cli.StringFlag{Name: "series", Usage: "draw a line for each value on this `AXIS`"},
+			&cli.StringFlag{Name: "methods", Usage: "the methods, as `A,B`", DefaultText: "all; for a heat map the first"},
+			&cli.StringFlag{Name: "error", Usage: "draw the relative error of `METHOD[,REFERENCE]`; the reference is by default the most accurate other method"},
+			&cli.StringFlag{Name: "log", Usage: "make these `SCALES` logarithmic: any of x,y,colour"},
+			&cli.StringFlag{Name: "linear", Usage: "make these `SCALES` linear"},
+			&cli.StringFlag{Name: "range", Usage: "show the first panel's values over `LOW:HIGH`"},
+			&cli.StringFlag{Name: "title", Usage: "the `TEXT` above the figure", DefaultText: "the sweep's name and model"},
+			switchFlag("json", "say as JSON what was written"),
+		},
+		CustomHelpTemplate: examples(
+			"coordinator plot refractory",
+			"coordinator plot transfer --x mu --series sigma --outputs rate,cv -o transfer.pdf",
+			"coordinator plot shot-disparity mu=5 --x a_e --y a_i --error diffusion -o error.png",
+			"coordinator plot response --curve response_mu",
+			"coordinator plot branches.csv"),
+		Action: plotFigure,
+	}
+}
+
+func plotFigure(c *cli.Context) error {
+	if err := needArguments(c, 1, math.MaxInt); err != nil {
+		return err
+	}
+	name, draw := c.Args().First(), plotSweep
+	if ending := filepath.Ext(name); strings.EqualFold(ending, ".csv") {
+		name, draw = strings.TrimSuffix(name, ending), plotScan
+	}
+	path := cmp.Or(c.String("output"), filepath.Base(name)+".svg")
+	format, known := input.Match(strings.TrimPrefix(filepath.Ext(path), "."), chart.Formats)
+	switch {
+	case !known:
+		return input.Errorf("the ending of the file %s names no format; use .%s (--outputs chooses what to draw)", path, strings.Join(chart.Formats, ", ."))
+	case store.Canonical(path) == store.Canonical(c.String("db")):
+		return input.Errorf("%s is the database itself; write to another file", path)
+	}
+	f, err := draw(c, figure.Request{
+		Outputs: listed(c, "outputs", "curve"), Methods: listed(c, "methods"), Error: listed(c, "error"),
+		X: c.String("x"), Y: c.String("y"), Series: c.String("series"),
+		Log: listed(c, "log"), Linear: listed(c, "linear"), Range: input.Plain(c.String("range")),
+	})
+	if err != nil {
+		return err
+	}
+	if c.IsSet("title") {
+		f.Title = c.String("title")
+	}
+	if err := atomicfile.Write(path, 0o666, func(out io.Writer) error { return f.Write(out, format) }); err != nil {
+		return err
+	}
+	return printFigure(c, path, f)
+}
+
+func plotSweep(c *cli.Context, request figure.Request) (*figure.Figure, error) {
+	s, pins, err := openSlice(c)
+	if err != nil {
+		return nil, err
+	}
+	defer s.Close()
+	request.Pins = pins
+	return figure.OfSweep(c.Context, s, request)
+}
+
+func plotScan(c *cli.Context, request figure.Request) (*figure.Figure, error) {
+	if err := needArguments(c, 1, 1); err != nil {
+		return nil, err
+	}
+	for _, flag := range []string{"curve", "x", "y", "series", "methods", "error"} {
+		if c.IsSet(flag) {
+			return nil, input.Errorf("--%s is for sweeps; a scan takes --outputs, --log, --range and --title", flag)
+		}
+	}
+	return figure.OfScan(c.Args().First(), request)
+}
+
+func printFigure(c *cli.Context, path string, f *figure.Figure) error {
+	pinned, texts := record{}, []string{}
+	for _, setting := range f.Pinned {
+		pinned, texts = append(pinned, field{name: setting.Name, value: setting.Value}), append(texts, setting.String())
+		if setting.Choices != nil {
+			pinned[len(pinned)-1].value = setting.Choices[int(setting.Value)]
+		}
+	}
+	if c.Bool("json") {
+		return printJSON(c, record{
+			{name: "file", value: path}, {name: "shows", value: f.Shows}, {name: "pinned", value: pinned}, {name: "notes", value: append([]string{}, f.Notes...)},
+		})
+	}
+	fmt.Fprintf(c.App.Writer, "Wrote %s: %s.\n", path, f.Shows)
+	if len(texts) > 0 {
+		fmt.Fprintf(c.App.Writer, "Pinned %s; choose other values with name=value.\n", strings.Join(texts, ", "))
+	}
+	for _, note := range f.Notes {
+		fmt.Fprintf(c.App.ErrWriter, "Note: %s.\n", note)
+	}
+	return nil
+}

@@ -1,0 +1,170 @@
+package chart
+
+import (
+	"math"
+	"strconv"
+	"strings"
+)
+
+// Scale is how an axis spaces its values.
+type Scale int
+
+const (
+	// Linear spaces by difference.
+	Linear Scale = iota
+	// Log spaces by ratio, and has no place for a value that is not positive.
+	Log
+	// SignedLog is symmetric about 0: linear near it, and logarithmic over the two largest decades.
+	SignedLog
+)
+
+// Axis is a direction of a panel, or its colours.
+type Axis struct {
+	Label Label
+	Scale Scale
+	// Min and Max are the ends. Fit sets them.
+	Min, Max float64
+	// Degrees asks for ticks that suit an angle.
+	Degrees bool
+}
+
+// Holds reports whether the scale has a place for the value.
+func (s Scale) Holds(x float64) bool {
+	return !math.IsNaN(x) && !math.IsInf(x, 0) && (s != Log || x > 0)
+}
+
+// Fit sets the ends to those of the values, and a share of the distance between them further out.
+func (a *Axis) Fit(values []float64, margin float64) {
+	low, high := math.Inf(1), math.Inf(-1)
+	for _, x := range values {
+		if a.Scale.Holds(x) {
+			low, high = min(low, x), max(high, x)
+		}
+	}
+	if low > high {
+		low, high = 1, 1
+	}
+	// A constant would otherwise show its rounding errors as if they were a result.
+	size := max(-low, high)
+	flat := high-low <= 1e-9*size
+	switch {
+	case size == 0:
+		low, high = -1, 1
+	case a.Scale == SignedLog:
+		low, high = -size, size
+	case flat:
+		low, high = low-size/10, high+size/10
+	case a.Scale == Log:
+		factor := math.Exp(margin * (math.Log(high) - math.Log(low)))
+		low, high = max(low/factor, math.SmallestNonzeroFloat64), high*factor
+	default:
+		low, high = low-margin*(high-low), high+margin*(high-low)
+	}
+	a.Min, a.Max = low, high
+}
+
+func (a *Axis) knee() float64 { return math.Pow(10, math.Floor(math.Log10(a.Max))-2) }
+
+func (a *Axis) stretch(x float64) float64 {
+	switch a.Scale {
+	case Log:
+		return math.Log(x)
+	case SignedLog:
+		return math.Asinh(x / a.knee())
+	}
+	return x
+}
+
+// share is 0 at Min and 1 at Max.
+func (a *Axis) share(x float64) float64 {
+	low := a.stretch(a.Min)
+	return (a.stretch(x) - low) / (a.stretch(a.Max) - low)
+}
+
+// A tick without a label is a minor one.
+type tick struct {
+	share float64
+	label Label
+}
+
+func (a *Axis) ticks() (ticks []tick) {
+	add := func(x float64, label Label) {
+		if share := a.share(x); share > -1e-9 && share < 1+1e-9 {
+			ticks = append(ticks, tick{share, label})
+		}
+	}
+	switch {
+	case a.Scale == SignedLog:
+		add(0, Number(0))
+		for x := a.knee(); x <= a.Max; x *= 10 {
+			add(x, Join(Text("+"), Number(x)))
+			add(-x, Number(-x))
+		}
+	case a.Scale == Log && a.Max/a.Min > 5:
+		a.logTicks(add)
+	default:
+		step := a.step()
+		for i := range 12 {
+			x := (math.Floor(a.Min/step) + float64(i)) * step
+			add(x, Number(x))
+		}
+	}
+	return ticks
+}
+
+// step returns a round distance that leaves three to seven intervals.
+func (a *Axis) step() float64 {
+	least := (a.Max - a.Min) / 7
+	decade := math.Pow(10, math.Floor(math.Log10(least)))
+	steps := []float64{decade, 2 * decade, 5 * decade, 10 * decade}
+	if a.Degrees && least > 10 {
+		steps = []float64{15, 30, 45, 90}
+	}
+	for _, step := range steps {
+		if step >= least {
+			return step
+		}
+	}
+	return steps[len(steps)-1]
+}
+
+func (a *Axis) logTicks(add func(float64, Label)) {
+	low, high := math.Log10(a.Min), math.Log10(a.Max)
+	every := int(math.Ceil((high - low) / 8))
+	plain := low > -4 && high < 4
+	for exponent := int(math.Floor(low)); exponent <= int(math.Ceil(high)); exponent++ {
+		for digit := 1; digit <= 9 && exponent%every == 0 && (digit == 1 || every == 1); digit++ {
+			x := float64(digit) * math.Pow10(exponent)
+			switch {
+			case digit == 1 && !plain:
+				add(x, powerOfTen(exponent))
+			case digit == 1, high-low < 2.3 && (digit == 2 || digit == 5):
+				add(x, Number(x))
+			default:
+				add(x, nil)
+			}
+		}
+	}
+}
+
+var minus = strings.NewReplacer("-", "−")
+
+func powerOfTen(exponent int) Label {
+	return Label{{text: "10"}, {text: minus.Replace(strconv.Itoa(exponent)), rise: 0.4}}
+}
+
+// Number writes a value to twelve digits, with a true minus sign and a raised exponent.
+func Number(x float64) Label {
+	if size := math.Abs(x); size == 0 {
+		return Text("0")
+	} else if size >= 0.99e-4 && size < 1e6 {
+		return Text(minus.Replace(strconv.FormatFloat(x, 'g', 12, 64)))
+	}
+	digits, power, _ := strings.Cut(strconv.FormatFloat(x, 'e', 11, 64), "e")
+	exponent, _ := strconv.Atoi(power)
+	digits = strings.TrimSuffix(strings.TrimRight(digits, "0"), ".") + "×"
+	if math.Abs(x) == math.Pow10(exponent) {
+		digits = strings.TrimSuffix(digits, "1×")
+	}
+	return Join(Text(minus.Replace(digits)), powerOfTen(exponent))
+}

@@ -1,0 +1,135 @@
+package chart
+
+import (
+	"image/color"
+	"math"
+	"slices"
+
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+)
+
+// Point is a value with its standard error, which is 0 if it has none.
+type Point struct {
+	X, Y, Error float64
+	Mark        Mark
+}
+
+// Style is how a line looks.
+type Style struct {
+	Colour color.RGBA
+	// Dash numbers the pattern; 0 is solid.
+	Dash int
+	// Dots draws each point by itself, with its error bar. Dash then numbers the shape.
+	Dots bool
+	// Wider adds to the line's width, so that it shows from under an equal one.
+	Wider float64
+}
+
+// Line is points in the order in which they are joined.
+type Line struct {
+	Style
+	Points []Point
+}
+
+var (
+	dashes = [][]vg.Length{nil, {5, 2.5}, {1.3, 1.8}, {6, 2, 1.3, 2}, {10, 3}, {6, 2, 1.3, 2, 1.3, 2}, {2.5, 4}}
+	dots   = []shape{circle, square, diamond, polygon(3, math.Pi/2), polygon(5, math.Pi/2), plus, star}
+)
+
+const (
+	dotRadius vg.Length = 1.9
+	// gapRow is the height of a row of marks for points that have no value.
+	gapRow vg.Length = 5
+)
+
+func (s Style) stroke(faint bool) draw.LineStyle {
+	stroke := draw.LineStyle{Color: s.Colour, Width: vg.Length(1.2 + s.Wider), Dashes: dashes[s.Dash%len(dashes)]}
+	if faint {
+		stroke.Color = pale(s.Colour)
+	}
+	return stroke
+}
+
+// drawPoint draws a dot with a bar between two heights.
+func (s Style) drawPoint(c draw.Canvas, at vg.Point, low, high, radius vg.Length, mark Mark) {
+	outline, fill, form := s.Colour, s.Colour, marks[mark].shape
+	if s.Dots && mark < UpperBound {
+		form = dots[s.Dash%len(dots)]
+	}
+	if mark == BeyondValidity {
+		outline, fill = pale(outline), pale(fill)
+	} else if mark != Unmarked {
+		fill, radius = white, radius*1.25
+	}
+	if mark == Fold {
+		outline, radius = Ink, radius*1.4
+	}
+	if high > low {
+		c.StrokeLine2(draw.LineStyle{Color: outline, Width: 0.6}, at.X, low, at.X, high)
+	}
+	form.draw(c, at, radius, outline, fill)
+}
+
+func (p *Panel) place(c draw.Canvas, x, y float64) vg.Point {
+	return vg.Point{X: c.X(p.X.share(x)), Y: c.Y(p.Y.share(y))}
+}
+
+// joined reports whether a line runs from a point to the next. An angle's leap around the circle is left open.
+func (p *Panel) joined(l Line, i int) bool {
+	if l.Dots || i < 0 || i+1 >= len(l.Points) {
+		return false
+	}
+	from, to := l.Points[i], l.Points[i+1]
+	return from.Mark.HasValue() && to.Mark.HasValue() && (!p.Y.Degrees || math.Abs(to.Y-from.Y) < 180)
+}
+
+func (p *Panel) drawStrokes(c draw.Canvas, l Line) {
+	faint := func(i int) bool { return l.Points[i].Mark == BeyondValidity || l.Points[i+1].Mark == BeyondValidity }
+	for i := 0; i < len(l.Points); {
+		if !p.joined(l, i) {
+			i++
+			continue
+		}
+		run, isFaint := []vg.Point{p.place(c, l.Points[i].X, l.Points[i].Y)}, faint(i)
+		for ; p.joined(l, i) && faint(i) == isFaint; i++ {
+			run = append(run, p.place(c, l.Points[i+1].X, l.Points[i+1].Y))
+		}
+		c.StrokeLines(l.stroke(isFaint), c.ClipLinesXY(run)...)
+	}
+}
+
+func (p *Panel) drawPoints(c draw.Canvas, l Line) {
+	radius := min(dotRadius, max(0.8, 0.4*c.Size().X/vg.Length(len(l.Points))))
+	for i, point := range l.Points {
+		shownByLine := (point.Mark == Unmarked || point.Mark == BeyondValidity) && (p.joined(l, i-1) || p.joined(l, i))
+		if !point.Mark.HasValue() || shownByLine || point.Y < p.Y.Min || point.Y > p.Y.Max {
+			continue
+		}
+		low, high := p.place(c, point.X, max(point.Y-point.Error, p.Y.Min)), p.place(c, point.X, min(point.Y+point.Error, p.Y.Max))
+		l.drawPoint(c, p.place(c, point.X, point.Y), low.Y, high.Y, radius, point.Mark)
+	}
+}
+
+// gapColours returns the colour of each row of marks under the panel's values.
+func (p *Panel) gapColours() (colours []color.RGBA) {
+	for _, l := range p.Lines {
+		if !slices.Contains(colours, l.Colour) && slices.ContainsFunc(l.Points, func(point Point) bool { return !point.Mark.HasValue() }) {
+			colours = append(colours, l.Colour)
+		}
+	}
+	return colours
+}
+
+// drawGaps marks the points that have no value, in a strip where no one can take them for a value.
+func (p *Panel) drawGaps(strip draw.Canvas) {
+	rows := p.gapColours()
+	for _, l := range p.Lines {
+		y := strip.Max.Y - gapRow*(0.7+vg.Length(slices.Index(rows, l.Colour)))
+		for _, point := range l.Points {
+			if !point.Mark.HasValue() {
+				marks[point.Mark].shape.draw(strip, vg.Point{X: strip.X(p.X.share(point.X)), Y: y}, dotRadius, l.Colour, white)
+			}
+		}
+	}
+}

@@ -1,0 +1,108 @@
+package chart
+
+import (
+	"math"
+
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+)
+
+// Panel is a pair of axes with lines or a heat map.
+type Panel struct {
+	// Heading stands above a heat map.
+	Heading string
+	X, Y    Axis
+	Lines   []Line
+	Heat    *Heat
+}
+
+const (
+	titleSize vg.Length = 11
+	labelSize vg.Length = 10
+	smallSize vg.Length = 8.5
+	majorTick vg.Length = 3.5
+	// bottomRoom is what the ticks and the label of an x axis take.
+	bottomRoom vg.Length = 32
+)
+
+var rule = draw.LineStyle{Color: Ink, Width: 0.6}
+
+func (t tick) length() vg.Length {
+	if t.label == nil {
+		return majorTick / 2
+	}
+	return majorTick
+}
+
+func drawFrame(c draw.Canvas) {
+	c.SetLineStyle(rule)
+	c.Stroke(c.Path())
+}
+
+// draw fills c with the panel's frame, and puts its axes outside of that.
+func (p *Panel) draw(c draw.Canvas, leftRoom vg.Length, labelled bool) {
+	values := c
+	if rows := len(p.gapColours()); rows > 0 {
+		height := gapRow * (vg.Length(rows) + 0.4)
+		values = draw.Crop(c, 0, 0, height, 0)
+		strip := draw.Crop(c, 0, 0, 0, height-c.Size().Y)
+		c.SetColor(mix(grey, white, 0.8))
+		c.Fill(strip.Path())
+		p.drawGaps(strip)
+	}
+	if p.Heat != nil {
+		p.drawHeat(c)
+		p.Heat.drawBar(c)
+	}
+	for _, l := range p.Lines {
+		p.drawStrokes(values, l)
+	}
+	for _, l := range p.Lines {
+		p.drawPoints(values, l)
+	}
+	drawFrame(c)
+	Text(p.Heading).draw(c, smallSize, vg.Point{X: c.Min.X, Y: c.Max.Y + 4}, flushLeft)
+	p.Y.drawUpright(values, c.Min.X, -1, leftRoom)
+	p.X.drawBelow(c, labelled)
+}
+
+func (a *Axis) drawBelow(c draw.Canvas, labelled bool) {
+	free := vg.Length(math.Inf(-1))
+	for _, t := range a.ticks() {
+		x, half := c.X(t.share), t.label.width(smallSize)/2
+		c.StrokeLine2(rule, x, c.Min.Y, x, c.Min.Y-t.length())
+		if labelled && t.label != nil && x-half > free {
+			t.label.draw(c, smallSize, vg.Point{X: x, Y: c.Min.Y - 13.5}, centred)
+			free = x + half + 3
+		}
+	}
+	if labelled {
+		a.Label.draw(c, labelSize, vg.Point{X: c.Center().X, Y: c.Min.Y - bottomRoom + 4}, centred)
+	}
+}
+
+// room is the width that an upright axis takes.
+func (a *Axis) room() (width vg.Length) {
+	for _, t := range a.ticks() {
+		width = max(width, t.label.width(smallSize))
+	}
+	return width + majorTick + labelSize + 9
+}
+
+// drawUpright draws the axis along x, on its left if side is -1 and on its right if it is 1.
+func (a *Axis) drawUpright(c draw.Canvas, x, side, room vg.Length) {
+	align, baseline := flushRight, x-room+labelSize*0.8
+	if side > 0 {
+		align, baseline = flushLeft, x+room-labelSize*0.3
+	}
+	for _, t := range a.ticks() {
+		y := c.Y(t.share)
+		c.StrokeLine2(rule, x, y, x+side*t.length(), y)
+		t.label.draw(c, smallSize, vg.Point{X: x + side*(majorTick+2), Y: y - 0.35*smallSize}, align)
+	}
+	c.Push()
+	defer c.Pop()
+	c.Translate(vg.Point{X: baseline, Y: c.Center().Y})
+	c.Rotate(math.Pi / 2)
+	a.Label.draw(c, min(labelSize, labelSize*c.Size().Y/max(1, a.Label.width(labelSize))), vg.Point{}, centred)
+}
