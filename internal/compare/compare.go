@@ -48,9 +48,10 @@ type Output struct {
 	Scores []*Scores `json:"z_scores"`
 
 	output outputs.Output
-	// errors is indexed by reference and method, and scores by method.
-	errors [][]*Errors
-	scores []*Scores
+	// errors is indexed by reference and method, and the others by method.
+	errors    [][]*Errors
+	scores    []*Scores
+	unchecked []int64
 }
 
 type comparison struct {
@@ -142,7 +143,7 @@ func (c *comparison) chooseOutputs() (groups [][]*Output, err error) {
 }
 
 func (c *comparison) newOutput(output outputs.Output) *Output {
-	o := &Output{Name: output.Name, output: output, Scores: []*Scores{}}
+	o := &Output{Name: output.Name, output: output, Scores: []*Scores{}, unchecked: make([]int64, len(c.methods))}
 	for _, reference := range c.methods {
 		var row []*Errors
 		for _, method := range c.methods {
@@ -206,12 +207,15 @@ func (c *comparison) addCurve(o *Output, cells []*outputs.Cells, from, to int) {
 			samples[i] = cells[i].At(cell)
 		}
 		at := place{cells[0].Table, cell}
+		reference := c.referenceAmong(samples)
 		for i, sample := range samples {
 			if simulation >= 0 && i != simulation {
 				o.scores[i].add(sample, samples[simulation], at)
 			}
+			if sample.HasValue && (reference < 0 || i <= reference) {
+				o.unchecked[i]++
+			}
 		}
-		reference := c.referenceAmong(samples)
 		if reference < 0 {
 			continue
 		}
@@ -240,8 +244,9 @@ func (c *comparison) referenceAmong(samples []outputs.Sample) int {
 }
 
 func (o *Output) finish(tolerance float64) {
-	for _, errors := range slices.Concat(o.errors...) {
+	for i, errors := range slices.Concat(o.errors...) {
 		if errors.All.Points > 0 {
+			errors.Unchecked = o.unchecked[i%len(o.unchecked)]
 			errors.finish(tolerance)
 			o.Errors = append(o.Errors, errors)
 		}

@@ -22,6 +22,8 @@ type Errors struct {
 	OK  Spread `json:"ok"`
 	// Missing counts the points where only the reference has a value.
 	Missing int64 `json:"missing"`
+	// Unchecked counts the points where the method has a value, and there is no reference for it.
+	Unchecked int64 `json:"unchecked"`
 	// Verdict says whether the method may stand in for the reference, and Answer says so in words.
 	// A simulation gets neither.
 	Verdict Verdict `json:"verdict,omitempty"`

@@ -37,6 +37,9 @@ func (r *Report) Print(out io.Writer, s *table.Sweep) error {
 			rest = rest[n:]
 		}
 		p.scores(o.Scores)
+		if len(o.Scores) > 0 && strings.HasSuffix(o.Name, "density") {
+			fmt.Fprintln(p, "  A simulated density is a mean over a bin, so it departs from the others at a step or a kink.")
+		}
 	}
 	if len(r.Uncompared) > 0 {
 		fmt.Fprintf(p, "\nNo two methods can be compared in %s.\n", strings.Join(r.Uncompared, ", "))
@@ -83,7 +86,7 @@ func (p printer) scores(all []*Scores) {
 		fmt.Fprint(p, "  z against simulation\tvalues\tmean\trms\tbeyond 3\tworst\tat\n")
 	}
 	for _, s := range all {
-		fmt.Fprintf(p, "  %s\t%s\t%+.3g\t%.3g\t%s\t%+.3g\t%s\n",
+		fmt.Fprintf(p, "  %s\t%s\t%+.2f\t%.2f\t%s\t%+.2f\t%s\n",
 			s.Method, humanize.Comma(s.Count), s.Mean, s.RMS, humanize.Comma(s.Beyond3), s.Worst, p.place(s.WorstAt))
 	}
 }

@@ -32,7 +32,7 @@ func (e *Errors) judge(tolerance float64) (verdict Verdict, answer string) {
 		verdict, answer = Unknown, fmt.Sprintf("cannot tell, as %s is an approximation too: the two are over %s apart at %s of %s",
 			e.Reference, limit, humanize.Comma(e.All.Over), points)
 	case e.All.Over == 0 && e.All.Unclear == 0:
-		verdict, answer = Yes, fmt.Sprintf("yes: within %s throughout (%s)", limit, points)
+		verdict, answer = Yes, fmt.Sprintf("yes: within %s at the %s compared", limit, points)
 	case e.OK.Points > 0 && e.OK.Over == 0 && e.OK.Unclear == 0:
 		verdict, answer = WhereOK, fmt.Sprintf("where its status is ok: within %s there (%s of %s)", limit, humanize.Comma(e.OK.Points), points)
 	case e.OK.Over > 0:
@@ -46,6 +46,9 @@ func (e *Errors) judge(tolerance float64) (verdict Verdict, answer string) {
 	}
 	if e.Missing > 0 {
 		answer += "; it has no value at " + terminal.Count(e.Missing, "other point")
+	}
+	if e.Unchecked > 0 {
+		answer += "; nothing checks it at " + terminal.Count(e.Unchecked, "other point")
 	}
 	return verdict, answer
 }

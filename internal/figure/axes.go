@@ -109,7 +109,7 @@ func (p *plan) takeX(free []table.Axis) (rest []table.Axis, err error) {
 		}
 		return len(a.Values)
 	})
-	p.xParameter = parameterOf(*p.x, varyingNames(*p.x)[0])
+	p.xParameter = parameterOf(*p.x, append(varyingNames(*p.x), p.x.Name)[0])
 	return rest, nil
 }
 

@@ -6,13 +6,11 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 
 	"github.com/ifsweep/ifsweep/internal/figure/chart"
 	"github.com/ifsweep/ifsweep/internal/input"
-	"github.com/ifsweep/ifsweep/internal/terminal"
 	"github.com/ifsweep/ifsweep/table"
 )
 
@@ -64,12 +62,12 @@ func OfSweep(ctx context.Context, s *table.Sweep, request Request) (*Figure, err
 
 // noteMarks refuses a figure that would be empty.
 func (f *Figure) noteMarks() error {
-	counts, drawn := f.Marks(), false
+	drawn := false
 	var texts []string
-	for _, mark := range slices.Sorted(maps.Keys(counts)) {
+	for _, mark := range f.Marks() {
 		drawn = drawn || mark.HasValue()
 		if mark > chart.Fold {
-			texts = append(texts, fmt.Sprintf("%s (%s)", mark, terminal.Count(counts[mark], "point")))
+			texts = append(texts, mark.String())
 		}
 	}
 	if !drawn {
@@ -81,7 +79,7 @@ func (f *Figure) noteMarks() error {
 			cmp.Or(strings.Join(texts, ", "), "the chosen methods do not give it"))
 	}
 	if texts != nil {
-		f.Notes = append(f.Notes, "marked as "+strings.Join(texts, ", "))
+		f.Notes = append(f.Notes, "some points are marked: "+strings.Join(texts, ", "))
 	}
 	return nil
 }

@@ -6,6 +6,7 @@ import (
 	"image/color"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/ifsweep/ifsweep/internal/figure/chart"
 	"github.com/ifsweep/ifsweep/internal/outputs"
@@ -66,46 +67,59 @@ func (p *plan) drawLines(ctx context.Context, f *Figure) error {
 		return err
 	}
 	x.Fit(p.xParameter.Values, 0.02)
-	allSeries, styles, drawn := p.chooseSeries(f), p.styles(), make([]bool, len(p.methods))
+	if together := varyingNames(*p.x); len(together) > 1 {
+		f.remark(strings.Join(together, " and ") + " vary together")
+	}
+	allSeries, styles := p.chooseSeries(f), p.styles()
 	for _, o := range p.outputs {
-		parts := p.parts(o)
-		panels := make([]chart.Panel, len(parts))
-		for i, which := range parts {
-			panels[i] = chart.Panel{X: x, Y: p.valueAxis(o, which, "y", x.Scale)}
+		if err := p.addLinePanels(ctx, f, x, o, allSeries, styles); err != nil {
+			return err
 		}
-		for m, method := range p.methods {
-			if !method.Gives(o) && p.reference == nil {
-				f.Notes = append(f.Notes, method.Name+" does not give "+o.Name)
-				continue
-			}
-			drawn[m] = true
-			for _, s := range allSeries {
-				cells, err := p.load(ctx, o, method, s.pins)
-				if err != nil {
-					return err
-				}
-				style := styles[m]
-				style.Colour = cmp.Or(s.colour, style.Colour)
-				for i, which := range parts {
-					panels[i].Lines = append(panels[i].Lines, chart.Line{Style: style, Points: p.points(cells, which, panels[i].Y.Scale)})
-				}
-			}
-		}
-		for i, which := range parts {
-			text, unit := p.rangeFor(o, which)
-			if err := f.fitValues(&panels[i].Y, extent(&panels[i]), 0.04, text, unit); err != nil {
-				return err
-			}
-		}
-		f.Panels = append(f.Panels, panels...)
 	}
 	var keys []chart.Key
 	for m, method := range p.methods {
-		if drawn[m] {
+		if slices.ContainsFunc(p.outputs, method.Gives) {
 			keys = append(keys, chart.Key{Label: chart.Text(p.methodLabel(method)), Style: styles[m]})
 		}
 	}
 	f.Keys = append(f.Keys, keys)
+	return nil
+}
+
+func (p *plan) addLinePanels(ctx context.Context, f *Figure, x chart.Axis, o outputs.Output, allSeries []series, styles []chart.Style) (err error) {
+	loaded := make([][]slice, len(p.methods))
+	for m, method := range p.methods {
+		if !method.Gives(o) {
+			f.Notes = append(f.Notes, method.Name+" does not give "+o.Name)
+			continue
+		}
+		loaded[m] = make([]slice, len(allSeries))
+		for i, s := range allSeries {
+			if loaded[m][i], err = p.load(ctx, o, method, s.pins); err != nil {
+				return err
+			}
+		}
+	}
+	for _, which := range p.parts(o) {
+		panel := chart.Panel{X: x, Y: p.valueAxis(o, which, "y", x.Scale), ZeroLine: which == relativeError}
+		for m, style := range styles {
+			var lines []chart.Line
+			for i, cells := range loaded[m] {
+				style.Colour = cmp.Or(allSeries[i].colour, style.Colour)
+				lines = append(lines, chart.Line{Style: style, Points: p.points(cells, which, panel.Y.Scale)})
+			}
+			if merged := mergeEqual(lines); merged != nil {
+				f.remark("a black or grey line holds for all colours")
+				lines = merged
+			}
+			panel.Lines = append(panel.Lines, lines...)
+		}
+		text, unit := p.rangeFor(o, which)
+		if err := f.fitValues(&panel.Y, extent(&panel), 0.04, text, unit); err != nil {
+			return err
+		}
+		f.Panels = append(f.Panels, panel)
+	}
 	return nil
 }
 

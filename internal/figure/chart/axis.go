@@ -14,7 +14,7 @@ const (
 	Linear Scale = iota
 	// Log spaces by ratio, and has no place for a value that is not positive.
 	Log
-	// SignedLog is symmetric about 0: linear near it, and logarithmic over the two largest decades.
+	// SignedLog is symmetric about 0: linear near it, and logarithmic further out.
 	SignedLog
 )
 
@@ -63,7 +63,7 @@ func (a *Axis) Fit(values []float64, margin float64) {
 	a.Min, a.Max = low, high
 }
 
-func (a *Axis) knee() float64 { return math.Pow(10, math.Floor(math.Log10(a.Max))-2) }
+func (a *Axis) knee() float64 { return min(10, math.Pow(10, math.Floor(math.Log10(a.Max))-1)) }
 
 func (a *Axis) stretch(x float64) float64 {
 	switch a.Scale {
@@ -96,9 +96,15 @@ func (a *Axis) ticks() (ticks []tick) {
 	switch {
 	case a.Scale == SignedLog:
 		add(0, Number(0))
-		for x := a.knee(); x <= a.Max; x *= 10 {
-			add(x, Join(Text("+"), Number(x)))
-			add(-x, Number(-x))
+		decades, digits := math.Log10(a.Max/a.knee()), []float64{1, 3}
+		if decades > 2 {
+			digits = digits[:1]
+		}
+		for decade := a.knee(); decade <= a.Max; decade *= math.Pow(10, math.Ceil(decades/5)) {
+			for _, digit := range digits {
+				add(digit*decade, Join(Text("+"), Number(digit*decade)))
+				add(-digit*decade, Number(-digit*decade))
+			}
 		}
 	case a.Scale == Log && a.Max/a.Min > 5:
 		a.logTicks(add)
@@ -112,9 +118,9 @@ func (a *Axis) ticks() (ticks []tick) {
 	return ticks
 }
 
-// step returns a round distance that leaves three to seven intervals.
+// step returns a round distance that leaves three to eight intervals.
 func (a *Axis) step() float64 {
-	least := (a.Max - a.Min) / 7
+	least := (a.Max - a.Min) / 8
 	decade := math.Pow(10, math.Floor(math.Log10(least)))
 	steps := []float64{decade, 2 * decade, 5 * decade, 10 * decade}
 	if a.Degrees && least > 10 {
@@ -155,15 +161,15 @@ func powerOfTen(exponent int) Label {
 
 // Number writes a value to twelve digits, with a true minus sign and a raised exponent.
 func Number(x float64) Label {
-	if size := math.Abs(x); size == 0 {
-		return Text("0")
-	} else if size >= 0.99e-4 && size < 1e6 {
-		return Text(minus.Replace(strconv.FormatFloat(x, 'g', 12, 64)))
-	}
 	digits, power, _ := strings.Cut(strconv.FormatFloat(x, 'e', 11, 64), "e")
 	exponent, _ := strconv.Atoi(power)
 	digits = strings.TrimSuffix(strings.TrimRight(digits, "0"), ".") + "×"
-	if math.Abs(x) == math.Pow10(exponent) {
+	switch {
+	case x == 0:
+		return Text("0")
+	case exponent >= -4 && exponent < 6:
+		return Text(minus.Replace(strconv.FormatFloat(x, 'g', 12, 64)))
+	case digits == "1×" || digits == "-1×":
 		digits = strings.TrimSuffix(digits, "1×")
 	}
 	return Join(Text(minus.Replace(digits)), powerOfTen(exponent))

@@ -48,8 +48,8 @@ func textured(colour color.RGBA, mark Mark, x, y int) color.RGBA {
 	if inked := marks[mark].texture; inked == nil || !inked(x, y) {
 		return colour
 	}
-	if 3*int(colour.R)+6*int(colour.G)+int(colour.B) < 1100 {
-		return mix(colour, white, 0.8)
+	if 3*int(colour.R)+6*int(colour.G)+int(colour.B) < 800 {
+		return mix(colour, white, 0.7)
 	}
-	return mix(colour, Ink, 0.8)
+	return mix(colour, Ink, 0.6)
 }

@@ -2,6 +2,8 @@ package chart
 
 import (
 	"fmt"
+	"image"
+	imagedraw "image/draw"
 	"io"
 	"strings"
 
@@ -57,6 +59,16 @@ func (p svgPage) WriteTo(out io.Writer) (int64, error) {
 }
 
 type pdfPage struct{ *vgpdf.Canvas }
+
+// DrawImage turns the picture over, since the library would draw it upside down.
+func (p pdfPage) DrawImage(area vg.Rectangle, picture image.Image) {
+	bounds := picture.Bounds()
+	turned := image.NewRGBA(bounds)
+	for y := range bounds.Dy() {
+		imagedraw.Draw(turned, image.Rect(0, y, bounds.Dx(), y+1), picture, image.Pt(0, bounds.Dy()-1-y), imagedraw.Src)
+	}
+	p.Canvas.DrawImage(area, turned)
+}
 
 // FillString draws the outlines of the letters, since the library's PDF text is Windows-1252, which has no Greek.
 func (p pdfPage) FillString(face font.Face, at vg.Point, text string) {

@@ -19,25 +19,24 @@ type Key struct {
 
 const keyWidth, keyHeight vg.Length = 22, 13
 
-// Marks counts the points or cells of all panels by their mark.
-func (c *Chart) Marks() map[Mark]int {
-	var counts [len(marks)]int
+// Marks returns those that some point or cell has, in order.
+func (c *Chart) Marks() (found []Mark) {
+	var present [len(marks)]bool
 	for _, p := range c.Panels {
 		for _, l := range p.Lines {
 			for _, point := range l.Points {
-				counts[point.Mark]++
+				present[point.Mark] = true
 			}
 		}
 		if p.Heat != nil {
 			for _, mark := range p.Heat.Marks {
-				counts[mark]++
+				present[mark] = true
 			}
 		}
 	}
-	found := map[Mark]int{}
-	for mark, count := range counts {
-		if count > 0 {
-			found[Mark(mark)] = count
+	for mark := range present {
+		if present[mark] {
+			found = append(found, Mark(mark))
 		}
 	}
 	return found
@@ -46,9 +45,8 @@ func (c *Chart) Marks() map[Mark]int {
 // legend returns the chart's groups of keys, and one more for its marks, so that none can go unexplained.
 func (c *Chart) legend() (groups [][]Key) {
 	var ofMarks []Key
-	present := c.Marks()
-	for mark := Unmarked + 1; int(mark) < len(marks); mark++ {
-		if present[mark] == 0 {
+	for _, mark := range c.Marks() {
+		if mark == Unmarked {
 			continue
 		}
 		text := mark.String()

@@ -88,7 +88,7 @@ func (s shape) draw(c draw.Canvas, at vg.Point, radius vg.Length, outline, fill 
 // A texture says which pixels of a heat map are inked over.
 type texture func(x, y int) bool
 
-const texturePeriod = 16
+const texturePeriod = 22
 
 func rising(x, y int) bool  { return (x+y)%texturePeriod < 2 }
 func falling(x, y int) bool { return rising(x, texturePeriod-y%texturePeriod) }

@@ -14,6 +14,8 @@ type Panel struct {
 	X, Y    Axis
 	Lines   []Line
 	Heat    *Heat
+	// ZeroLine rules a line through 0.
+	ZeroLine bool
 }
 
 const (
@@ -53,6 +55,10 @@ func (p *Panel) draw(c draw.Canvas, leftRoom vg.Length, labelled bool) {
 	if p.Heat != nil {
 		p.drawHeat(c)
 		p.Heat.drawBar(c)
+	}
+	if p.ZeroLine && p.Y.Min < 0 && p.Y.Max > 0 {
+		y := values.Y(p.Y.share(0))
+		c.StrokeLine2(draw.LineStyle{Color: grey, Width: 0.5}, c.Min.X, y, c.Max.X, y)
 	}
 	for _, l := range p.Lines {
 		p.drawStrokes(values, l)
