@@ -33,6 +33,9 @@ func (s Scale) Holds(x float64) bool {
 	return !math.IsNaN(x) && !math.IsInf(x, 0) && (s != Log || x > 0)
 }
 
+// tiny is too near underflow for an axis to end there.
+const tiny = 1e-290
+
 // Fit sets the ends to those of the values, and a share of the distance between them further out.
 func (a *Axis) Fit(values []float64, margin float64) {
 	low, high := math.Inf(1), math.Inf(-1)
@@ -48,7 +51,9 @@ func (a *Axis) Fit(values []float64, margin float64) {
 	size := max(-low, high)
 	flat := high-low <= 1e-9*size
 	switch {
-	case size == 0:
+	case size < tiny && a.Scale == Log:
+		high = 1e10 * tiny
+	case size < tiny:
 		low, high = -1, 1
 	case a.Scale == SignedLog:
 		low, high = -size, size
@@ -112,7 +117,12 @@ func (a *Axis) ticks() (ticks []tick) {
 		step := a.step()
 		for i := range 12 {
 			x := (math.Floor(a.Min/step) + float64(i)) * step
-			add(x, Number(x))
+			if size := max(-a.Min, a.Max); x != 0 && (size < 1e-3 || size >= 1e6) { // one power of ten for the whole axis
+				exponent := math.Floor(math.Log10(size))
+				add(x, Join(Number(x/math.Pow(10, exponent)), Text("×"), powerOfTen(int(exponent))))
+			} else {
+				add(x, Number(x))
+			}
 		}
 	}
 	return ticks

@@ -47,7 +47,7 @@ func (c *Chart) measure() layout {
 	legend := legendSize(c.legend())
 	l.page.X = 2*margin + l.left + l.panel.X + l.right + legend.X
 	width := l.page.X - 2*margin - l.left
-	l.title, l.caption = wrapWords(c.Title, titleSize, width), wrap(c.Caption, ",  ", smallSize, width)
+	l.title, l.caption = wrapWords(c.Title, titleSize, width), wrap(c.Caption, ", ", smallSize, width)
 	l.head = leading*(titleSize*vg.Length(len(l.title))+smallSize*vg.Length(len(l.caption))) + l.between - 8
 	panels := vg.Length(len(c.Panels))*(l.panel.Y+l.between) - l.between + bottomRoom
 	l.page.Y = 2*margin + l.head + max(panels, legend.Y)

@@ -37,8 +37,17 @@ func Symbol(letter, subscript string) Label {
 	return Label{{text: Text(letter).String(), italic: true}, {text: Text(subscript).String(), rise: -0.22}}
 }
 
-// Join returns the labels one after another.
-func Join(labels ...Label) Label { return slices.Concat(labels...) }
+// Join returns the labels one after another. Text of one style stays in one piece, for search and for editors.
+func Join(labels ...Label) (joined Label) {
+	for _, s := range slices.Concat(labels...) {
+		if last := len(joined) - 1; last >= 0 && joined[last].italic == s.italic && joined[last].rise == s.rise {
+			joined[last].text += s.text
+		} else {
+			joined = append(joined, s)
+		}
+	}
+	return joined
+}
 
 // String returns the characters without their styles.
 func (l Label) String() string {
@@ -97,13 +106,9 @@ func wrap(pieces []Label, separator string, size, width vg.Length) (lines []Labe
 		if i < len(pieces)-1 {
 			piece = Join(piece, Text(separator))
 		}
-		last := len(lines) - 1
-		switch {
-		case last < 0 || lines[last].width(size)+piece.width(size) > width:
+		if last := len(lines) - 1; last < 0 || lines[last].width(size)+piece.width(size) > width {
 			lines = append(lines, piece)
-		case len(piece) == 1 && len(lines[last]) == 1: // plain text stays in one piece, for search and for editors
-			lines[last] = Text(lines[last].String() + piece.String())
-		default:
+		} else {
 			lines[last] = Join(lines[last], piece)
 		}
 	}

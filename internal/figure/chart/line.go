@@ -99,8 +99,26 @@ func (p *Panel) drawStrokes(c draw.Canvas, l Line) {
 	}
 }
 
-func (p *Panel) drawPoints(c draw.Canvas, l Line) {
-	radius := min(dotRadius, max(0.8, 0.4*c.Size().X/vg.Length(len(l.Points))))
+// drawLines puts dots over lines, unless they are so many that they would hide them.
+func (p *Panel) drawLines(c draw.Canvas) {
+	radius := func(l Line) vg.Length { return min(dotRadius, max(0.8, 0.4*c.Size().X/vg.Length(len(l.Points)))) }
+	beneath := func(l Line) bool { return l.Dots && radius(l) < dotRadius }
+	for _, l := range p.Lines {
+		if beneath(l) {
+			p.drawPoints(c, l, radius(l))
+		}
+	}
+	for _, l := range p.Lines {
+		p.drawStrokes(c, l)
+	}
+	for _, l := range p.Lines {
+		if !beneath(l) {
+			p.drawPoints(c, l, dotRadius)
+		}
+	}
+}
+
+func (p *Panel) drawPoints(c draw.Canvas, l Line, radius vg.Length) {
 	for i, point := range l.Points {
 		shownByLine := (point.Mark == Unmarked || point.Mark == BeyondValidity) && (p.joined(l, i-1) || p.joined(l, i))
 		if !point.Mark.HasValue() || shownByLine || point.Y < p.Y.Min || point.Y > p.Y.Max {

@@ -60,12 +60,7 @@ func (p *Panel) draw(c draw.Canvas, leftRoom vg.Length, labelled bool) {
 		y := values.Y(p.Y.share(0))
 		c.StrokeLine2(draw.LineStyle{Color: grey, Width: 0.5}, c.Min.X, y, c.Max.X, y)
 	}
-	for _, l := range p.Lines {
-		p.drawStrokes(values, l)
-	}
-	for _, l := range p.Lines {
-		p.drawPoints(values, l)
-	}
+	p.drawLines(values)
 	drawFrame(c)
 	Text(p.Heading).draw(c, smallSize, vg.Point{X: c.Min.X, Y: c.Max.Y + 4}, flushLeft)
 	p.Y.drawUpright(values, c.Min.X, -1, leftRoom)
