@@ -109,7 +109,7 @@ func (c *comparison) chooseMethods() (err error) {
 	}
 	chosen, err := outputs.FindMethods(c.sweep, []string{c.Reference})
 	if err == nil {
-		c.methods = append(chosen, slices.DeleteFunc(c.methods, func(m outputs.Method) bool { return m.Name == chosen[0].Name })...)
+		c.methods = slices.Concat(chosen, slices.DeleteFunc(c.methods, func(m outputs.Method) bool { return m.Name == chosen[0].Name }))
 	}
 	return err
 }

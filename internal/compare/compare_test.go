@@ -61,12 +61,13 @@ func TestCurvesAgreeWithSQL(t *testing.T) {
 	path := sweeptest.Database(t, `{model: shot, methods: [diffusion, exact], outputs: [density, response_e],
 		parameters: {mu: [4, 5], sigma: 4, a_e: 1, a_i: -1}, at: {v: [-3, 1, 7], frequency: [10, 100]}}`)
 	report := compared(t, path, Request{}, 1)
+	worst := *report.Outputs[1].Errors[0].All.Worst
 	const pair = " WHERE a.method = 'diffusion' AND b.method = 'exact'"
 	expect(t, path, `SELECT max(abs(a.density - b.density) / (SELECT max(density) FROM s__density WHERE method = 'exact' AND mu = a.mu))
 		FROM s__density a JOIN s__density b USING (mu, v)`+pair, *report.Outputs[0].Errors[0].All.Worst)
 	expect(t, path, `SELECT max((x * x + y * y) / (u * u + v * v)) FROM (SELECT a.response_e_re - b.response_e_re AS x, a.response_e_im - b.response_e_im AS y,
 		b.response_e_re AS u, b.response_e_im AS v FROM s__response_e a JOIN s__response_e b USING (mu, frequency)`+pair+")",
-		math.Pow(*report.Outputs[1].Errors[0].All.Worst, 2))
+		worst*worst)
 }
 
 func TestBlocksChangeNothing(t *testing.T) {

@@ -5,18 +5,17 @@ import (
 
 	"github.com/ifsweep/ifsweep/internal/figure/chart"
 	"github.com/ifsweep/ifsweep/internal/outputs"
+	"github.com/ifsweep/ifsweep/table"
 )
 
 func (p *plan) drawHeat(ctx context.Context, f *Figure) (err error) {
 	var frame chart.Panel
-	if frame.X, err = p.scales.parameterAxis("x", *p.x); err != nil {
+	if frame.X, err = p.cellAxis("x", *p.x); err != nil {
 		return err
 	}
-	if frame.Y, err = p.scales.parameterAxis("y", *p.y); err != nil {
+	if frame.Y, err = p.cellAxis("y", *p.y); err != nil {
 		return err
 	}
-	frame.X.Fit(chart.Edges(p.x.Values, frame.X.Scale), 0)
-	frame.Y.Fit(chart.Edges(p.y.Values, frame.Y.Scale), 0)
 	for _, o := range p.outputs {
 		loaded := make([]slice, len(p.methods))
 		for i, method := range p.methods {
@@ -66,4 +65,18 @@ func (p *plan) addHeatPanels(f *Figure, frame chart.Panel, o outputs.Output, whi
 		panel.Heat.Colour = colour
 	}
 	return err
+}
+
+// cellAxis ends at the outer cells' edges. A few wide cells have their own values as ticks, since round ones
+// would suggest that there are results between them.
+func (p *plan) cellAxis(name string, parameter table.Axis) (chart.Axis, error) {
+	const few = 6
+	axis, err := p.scales.parameterAxis(name, parameter)
+	axis.Fit(chart.Edges(parameter.Values, axis.Scale), 0)
+	if len(parameter.Values) <= few {
+		for _, value := range parameter.Values {
+			axis.At = append(axis.At, rounded(value))
+		}
+	}
+	return axis, err
 }

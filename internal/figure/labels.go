@@ -50,8 +50,13 @@ func settingLabel(s table.Setting) chart.Label {
 	if s.Choices != nil {
 		return chart.Text(s.String())
 	}
-	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(s.Value, 'g', 6, 64), 64)
-	return chart.Join(symbol(s.Name), chart.Text(" = "), chart.Number(rounded), chart.Text(strings.TrimRight(" "+string(s.Unit), " ")))
+	return chart.Join(symbol(s.Name), chart.Text(" = "), chart.Number(rounded(s.Value)), chart.Text(strings.TrimRight(" "+string(s.Unit), " ")))
+}
+
+// rounded keeps six digits.
+func rounded(x float64) float64 {
+	x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'g', 6, 64), 64)
+	return x
 }
 
 // declaration returns a parameter as a model declares it, or as the first one does if no model is named.

@@ -103,6 +103,7 @@ func (s *scan) lines(column string, style chart.Style, scale chart.Scale) (lines
 		}
 		return placed(point, scale)
 	}
+	isStable := func(row scanRow) bool { return row.stable && !row.fold }
 	for i, row := range s.rows {
 		begins := i == 0 || s.rows[i-1].branch != row.branch
 		if begins && (i+1 == len(s.rows) || s.rows[i+1].branch != row.branch) {
@@ -113,7 +114,7 @@ func (s *scan) lines(column string, style chart.Style, scale chart.Scale) (lines
 		}
 		before := s.rows[i-1]
 		style.Dash = unstableDash
-		if (before.stable || before.fold) && (row.stable || row.fold) && !(before.fold && row.fold) {
+		if isStable(before) && (isStable(row) || row.fold) || before.fold && isStable(row) {
 			style.Dash = stableDash
 		}
 		if i == 1 || s.rows[i-2].branch != row.branch || lines[len(lines)-1].Dash != style.Dash {

@@ -26,6 +26,8 @@ type Axis struct {
 	Min, Max float64
 	// Degrees asks for ticks that suit an angle.
 	Degrees bool
+	// At lists the ticks, if they are not to be round numbers.
+	At []float64
 }
 
 // Holds reports whether the scale has a place for the value.
@@ -99,6 +101,10 @@ func (a *Axis) ticks() (ticks []tick) {
 		}
 	}
 	switch {
+	case a.At != nil:
+		for _, x := range a.At {
+			add(x, Number(x))
+		}
 	case a.Scale == SignedLog:
 		add(0, Number(0))
 		decades, digits := math.Log10(a.Max/a.knee()), []float64{1, 3}

@@ -71,6 +71,14 @@ func TestUsersTextStaysTextInSVG(t *testing.T) {
 	}
 }
 
+func TestAnExponentFlowsWithItsNumberInSVG(t *testing.T) {
+	c := lineChart()
+	c.Caption = []Label{Number(2.5e-7)}
+	if first := svgElements(t, c, "text")[0]; first.Text != "2.5×10" || len(first.Children) != 1 || first.Children[0].Text != "−7" {
+		t.Errorf("got %+v", first)
+	}
+}
+
 func TestEveryMarkIsInTheLegendOnlyIfItIsUsed(t *testing.T) {
 	for mark := Unmarked; int(mark) < len(marks); mark++ {
 		var texts []string

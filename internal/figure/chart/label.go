@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/font/liberation"
 	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
 )
 
 // Label is a line of text. It has no markup, so nothing that a user types can be taken for any.
@@ -40,6 +41,9 @@ func Symbol(letter, subscript string) Label {
 // Join returns the labels one after another. Text of one style stays in one piece, for search and for editors.
 func Join(labels ...Label) (joined Label) {
 	for _, s := range slices.Concat(labels...) {
+		if s.text == "" {
+			continue
+		}
 		if last := len(joined) - 1; last >= 0 && joined[last].italic == s.italic && joined[last].rise == s.rise {
 			joined[last].text += s.text
 		} else {
@@ -87,18 +91,29 @@ const (
 )
 
 // draw writes the label with its baseline through the anchor.
-func (l Label) draw(c vg.Canvas, size vg.Length, anchor vg.Point, align vg.Length) {
+func (l Label) draw(c draw.Canvas, size vg.Length, anchor vg.Point, align vg.Length) {
+	if l.String() == "" {
+		return
+	}
+	page := c.Canvas
+	for inner, cropped := page.(draw.Canvas); cropped; inner, cropped = page.(draw.Canvas) {
+		page = inner.Canvas
+	}
+	if svg, ok := page.(*svgPage); ok {
+		svg.addLabel(l, size, anchor, align)
+		return
+	}
 	c.SetColor(color.Black)
 	x := anchor.X - align*l.width(size)
 	for _, s := range l {
-		// SVG drops the spaces that begin a text, so they become an offset.
-		face, trimmed := s.face(size), strings.TrimLeft(s.text, " ")
-		if trimmed != "" {
-			c.FillString(face, vg.Point{X: x + face.Width(s.text) - face.Width(trimmed), Y: anchor.Y + s.rise*size}, trimmed)
-		}
+		face := s.face(size)
+		c.FillString(face, vg.Point{X: x, Y: anchor.Y + s.rise*size}, s.text)
 		x += face.Width(s.text)
 	}
 }
+
+// room is the width to keep free for the label, which a viewer of SVG may show in a wider font.
+func (l Label) room(size vg.Length) vg.Length { return 1.1 * l.width(size) }
 
 // wrap joins the pieces with a separator, in as few lines of that width as it can without breaking one.
 func wrap(pieces []Label, separator string, size, width vg.Length) (lines []Label) {
@@ -106,7 +121,7 @@ func wrap(pieces []Label, separator string, size, width vg.Length) (lines []Labe
 		if i < len(pieces)-1 {
 			piece = Join(piece, Text(separator))
 		}
-		if last := len(lines) - 1; last < 0 || lines[last].width(size)+piece.width(size) > width {
+		if last := len(lines) - 1; last < 0 || lines[last].room(size)+piece.room(size) > width {
 			lines = append(lines, piece)
 		} else {
 			lines[last] = Join(lines[last], piece)

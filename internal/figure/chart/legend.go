@@ -2,6 +2,7 @@ package chart
 
 import (
 	"image/color"
+	"slices"
 
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
@@ -45,6 +46,7 @@ func (c *Chart) Marks() (found []Mark) {
 // legend returns the chart's groups of keys, and one more for its marks, so that none can go unexplained.
 func (c *Chart) legend() (groups [][]Key) {
 	var ofMarks []Key
+	onlyDots := !slices.ContainsFunc(c.Panels[0].Lines, func(l Line) bool { return !l.Dots })
 	for _, mark := range c.Marks() {
 		if mark == Unmarked {
 			continue
@@ -53,7 +55,7 @@ func (c *Chart) legend() (groups [][]Key) {
 		if mark == BeyondValidity && !c.isHeat() {
 			text = "pale: " + text
 		}
-		ofMarks = append(ofMarks, Key{Label: Text(text), Style: Style{Colour: Ink}, mark: mark})
+		ofMarks = append(ofMarks, Key{Label: Text(text), Style: Style{Colour: Ink, Dots: onlyDots && mark == BeyondValidity}, mark: mark})
 	}
 	for _, group := range append(c.Keys[:len(c.Keys):len(c.Keys)], ofMarks) {
 		if len(group) > 0 {
@@ -67,7 +69,7 @@ func legendSize(groups [][]Key) (size vg.Point) {
 	for _, group := range groups {
 		size.Y += keyHeight * (vg.Length(len(group)) + 0.5)
 		for _, key := range group {
-			size.X = max(size.X, keyWidth+5+key.Label.width(smallSize))
+			size.X = max(size.X, keyWidth+5+key.Label.room(smallSize))
 		}
 	}
 	return size
@@ -98,7 +100,7 @@ func (k Key) draw(c draw.Canvas, at vg.Point, heat bool) {
 		c.SetColor(k.Colour)
 		c.Fill(box(4).Path())
 	case k.Dots:
-		k.drawPoint(c, at, at.Y-4.5, at.Y+4.5, dotRadius, Unmarked)
+		k.drawPoint(c, at, at.Y-4.5, at.Y+4.5, dotRadius, k.mark)
 	case k.mark == Unmarked || k.mark == BeyondValidity:
 		c.StrokeLine2(k.stroke(k.mark == BeyondValidity), at.X-keyWidth/2, at.Y, at.X+keyWidth/2, at.Y)
 	default:

@@ -38,7 +38,7 @@ var (
 )
 
 const (
-	dotRadius vg.Length = 1.9
+	dotRadius vg.Length = 2.1
 	// gapRow is the height of a row of marks for points that have no value.
 	gapRow vg.Length = 5
 )
@@ -60,7 +60,7 @@ func (s Style) drawPoint(c draw.Canvas, at vg.Point, low, high, radius vg.Length
 	if mark == BeyondValidity {
 		outline, fill = pale(outline), pale(fill)
 	} else if mark != Unmarked {
-		fill, radius = white, radius*1.25
+		fill, radius = white, radius*1.1
 	}
 	if mark == Fold {
 		outline, radius = Ink, radius*1.4
@@ -101,7 +101,7 @@ func (p *Panel) drawStrokes(c draw.Canvas, l Line) {
 
 // drawLines puts dots over lines, unless they are so many that they would hide them.
 func (p *Panel) drawLines(c draw.Canvas) {
-	radius := func(l Line) vg.Length { return min(dotRadius, max(0.8, 0.4*c.Size().X/vg.Length(len(l.Points)))) }
+	radius := func(l Line) vg.Length { return min(dotRadius, max(1.1, 0.45*c.Size().X/vg.Length(len(l.Points)))) }
 	beneath := func(l Line) bool { return l.Dots && radius(l) < dotRadius }
 	for _, l := range p.Lines {
 		if beneath(l) {

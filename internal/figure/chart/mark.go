@@ -78,10 +78,13 @@ func (s shape) draw(c draw.Canvas, at vg.Point, radius vg.Length, outline, fill 
 		for i, point := range stroke {
 			points[i] = at.Add(point.Scale(radius))
 		}
-		if len(points) > 2 {
+		closed := len(points) > 2
+		if closed {
 			c.FillPolygon(fill, points)
 		}
-		c.StrokeLines(draw.LineStyle{Color: outline, Width: 0.6}, points)
+		if !closed || fill != outline {
+			c.StrokeLines(draw.LineStyle{Color: outline, Width: 0.6}, points)
+		}
 	}
 }
 

@@ -70,7 +70,7 @@ func (p *Panel) draw(c draw.Canvas, leftRoom vg.Length, labelled bool) {
 func (a *Axis) drawBelow(c draw.Canvas, labelled bool) {
 	free := vg.Length(math.Inf(-1))
 	for _, t := range a.ticks() {
-		x, half := c.X(t.share), t.label.width(smallSize)/2
+		x, half := c.X(t.share), t.label.room(smallSize)/2
 		c.StrokeLine2(rule, x, c.Min.Y, x, c.Min.Y-t.length())
 		if labelled && t.label != nil && x-half > free {
 			t.label.draw(c, smallSize, vg.Point{X: x, Y: c.Min.Y - 13.5}, centred)
@@ -85,7 +85,7 @@ func (a *Axis) drawBelow(c draw.Canvas, labelled bool) {
 // room is the width that an upright axis takes.
 func (a *Axis) room() (width vg.Length) {
 	for _, t := range a.ticks() {
-		width = max(width, t.label.width(smallSize))
+		width = max(width, t.label.room(smallSize))
 	}
 	return width + majorTick + labelSize + 9
 }
@@ -105,5 +105,5 @@ func (a *Axis) drawUpright(c draw.Canvas, x, side, room vg.Length) {
 	defer c.Pop()
 	c.Translate(vg.Point{X: baseline, Y: c.Center().Y})
 	c.Rotate(math.Pi / 2)
-	a.Label.draw(c, min(labelSize, labelSize*c.Size().Y/max(1, a.Label.width(labelSize))), vg.Point{}, centred)
+	a.Label.draw(c, min(labelSize, labelSize*c.Size().Y/max(1, a.Label.room(labelSize))), vg.Point{}, centred)
 }
