@@ -10,7 +10,8 @@ import (
 )
 
 // BenchmarkSlice draws a slice of a million points, against the same from a sweep that holds nothing else.
-// The pinned axis is the fastest, so no two of the slice's rows are neighbours. times-faster must be above 1/3.
+// The pinned axis is the fastest, which is the worst case: the heat map has rows on every page of the file.
+// For read-and-draw, times-faster must be above 1/3.
 func BenchmarkSlice(b *testing.B) {
 	file := func(sigma, tauR string) string {
 		return "{model: lif, methods: [white], parameters: {mu: {from: 10.2, to: 30, step: 0.2}, sigma: " + sigma + ", tau_r: " + tauR + "}}"
