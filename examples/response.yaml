@@ -7,4 +7,6 @@ parameters:
   sigma: 3
 at:
   v: {from: 0, to: 20, step: 0.25}
-  frequency: {from: 1, to: 1000, points: 31, scale: log}
+  frequency: {from: 1, to: 1000, points: 19, scale: log}
+monte_carlo:
+  precision: 2%     # each simulated frequency is a run of its own

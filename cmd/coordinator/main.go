@@ -23,7 +23,7 @@ func newApp() *cli.App {
 			"membrane potential with white noise; the sigma of Brunel, NNMT and NEST is sqrt(2) times ours.",
 		Commands: []*cli.Command{
 			newCommand(), runCommand(), evalCommand(), modelsCommand(), statusCommand(),
-			queryCommand(), exportCommand(), meanfieldCommand(),
+			queryCommand(), compareCommand(), plotCommand(), exportCommand(), meanfieldCommand(),
 			serveCommand(), submitCommand(), cancelCommand(), removeCommand(), slurmCommand(), completionCommand(),
 		},
 		CustomAppHelpTemplate: command.Examples(cli.AppHelpTemplate,

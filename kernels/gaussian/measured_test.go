@@ -48,6 +48,15 @@ func TestSimulatedVoltages(t *testing.T) {
 	}
 }
 
+// The mean over a bin would be 0.002 off at the reset's kink, and 0.005 at the threshold.
+func TestSimulatedDensityAtItsCorners(t *testing.T) {
+	voltages, settings := []float64{10, 19.95, 20}, kernels.Simulation{Precision: 0.003, BinWidth: 0.8}
+	measured := leaky.curve(t, "monte-carlo", firing[leaky], settings, "density", voltages)
+	for i, want := range leaky.curve(t, "exact", firing[leaky], settings, "density", voltages) {
+		requireAgreement(t, "the density", measured[2*i], measured[2*i+1], want, 0.0007)
+	}
+}
+
 // With weak noise every cycle takes the same steps, and only glimpses between them show the smooth density.
 func TestSimulatedDensityOfARegularNeuron(t *testing.T) {
 	point, voltages := values{"mu": 30, "sigma": 0.01}, []float64{10.5, 12, 14, 16, 18, 19.5}

@@ -5,10 +5,10 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
-	"slices"
 
 	"github.com/ifsweep/ifsweep/kernels"
 	"github.com/ifsweep/ifsweep/kernels/internal/elementary"
+	"github.com/ifsweep/ifsweep/kernels/internal/histogram"
 	"github.com/ifsweep/ifsweep/kernels/internal/lanes"
 	"github.com/ifsweep/ifsweep/kernels/internal/spiketrain"
 )
@@ -34,7 +34,7 @@ func (s *simulation) observe(ctx context.Context, t *trains) error {
 	bins, edges := s.bins()
 	var seen [observers]observer
 	for i := range seen {
-		seen[i].between = make([]float64, len(edges)+1)
+		seen[i].between = make([]float64, edges.Cells())
 	}
 	random, partial := rand.New(s.request.Random("glimpses")), *t.tables
 	tallies, glimpse := make([]spiketrain.Tally, lanes.Count), new(lanes.NeuronState)
@@ -53,8 +53,7 @@ func (s *simulation) observe(ctx context.Context, t *trains) error {
 			// Age is 0 after a spike and during the refractory period.
 			o, weight, v := &seen[lane%observers], float64(glimpse.Age[lane])/part, -float64(glimpse.Distance[lane])
 			o.weight, o.voltage = o.weight+weight, o.voltage+float64(weight*v)
-			position, _ := slices.BinarySearch(edges, v)
-			o.between[position] += weight
+			o.between[edges.Cell(v)] += weight
 			if t.state.Forced[lane] != 0 {
 				o.resets, o.currents = o.resets+1, o.currents+float64(t.state.Current[0][lane])
 			}
@@ -72,8 +71,8 @@ func (s *simulation) glimpses() int {
 	return s.estimate.Steps/stepsPerGlimpse + 1
 }
 
-// bins returns the ends of the bin around each voltage of the density, cut off at the threshold, and all ends in order.
-func (s *simulation) bins() (bins [][2]float64, edges []float64) {
+// bins returns the bin around each voltage of the density, and all their edges.
+func (s *simulation) bins() (bins []histogram.Bin, edges histogram.Edges) {
 	r, sigma := s.reduced, s.sigma()
 	gap := min(r.top, r.sharpness) - r.reset
 	if gap <= 0 {
@@ -82,18 +81,13 @@ func (s *simulation) bins() (bins [][2]float64, edges []float64) {
 	width := min(max(gap, r.freeDeviation())/50, max(r.freeDeviation()/5, gap/500))
 	width = cmp.Or(s.request.Simulation.BinWidth/sigma, width)
 	for _, v := range s.request.At(densityOutput) {
-		centre := (v - s.origin) / sigma
-		bin := [2]float64{centre - width/2, min(centre+width/2, s.threshold/sigma)}
-		if v-s.origin > s.threshold {
-			bin = [2]float64{centre, math.Inf(1)}
-		}
-		bins, edges = append(bins, bin), append(edges, bin[:]...)
+		b := histogram.Around((v-s.origin)/sigma, width, s.threshold/sigma, s.reset/sigma)
+		bins, edges = append(bins, b), append(edges, b.From, b.Middle, b.To)
 	}
-	slices.Sort(edges)
-	return bins, slices.Compact(edges)
+	return bins, histogram.NewEdges(edges)
 }
 
-func (s *simulation) reportObserved(seen *[observers]observer, tallies []spiketrain.Tally, bins [][2]float64, edges []float64) {
+func (s *simulation) reportObserved(seen *[observers]observer, tallies []spiketrain.Tally, bins []histogram.Bin, edges histogram.Edges) {
 	ratio := func(above, below func(o *observer) float64) (value, standardError float64) {
 		var numerators, denominators [observers]float64
 		for i := range seen {
@@ -128,13 +122,17 @@ func (s *simulation) reportObserved(seen *[observers]observer, tallies []spiketr
 		times[o] = both.Time
 	}
 	for i, bin := range bins {
-		from, _ := slices.BinarySearch(edges, bin[0])
-		to, _ := slices.BinarySearch(edges, bin[1])
-		share, shareError := ratio(func(o *observer) float64 { return o.between[to] - o.between[from] }, func(o *observer) float64 { return times[o] })
-		if width := sigma * (bin[1] - bin[0]); width > 0 {
-			s.result.SetMeasuredAt(densityOutput, i, complex(share/width, 0), complex(shareError/width, 0))
-		} else {
+		switch {
+		case bin.V > s.threshold/sigma:
+			s.result.SetMeasuredAt(densityOutput, i, 0, 0)
+		case !bin.Resolved():
 			s.result.Lower(kernels.Unconverged, "a bin of the density is narrower than rounding")
+		default:
+			share, shareError := ratio(func(o *observer) float64 {
+				return bin.Count(func(edge float64) float64 { return o.between[edges.Cell(edge)] })
+			}, func(o *observer) float64 { return times[o] })
+			width := sigma * (bin.To - bin.From)
+			s.result.SetMeasuredAt(densityOutput, i, complex(max(0, share)/width, 0), complex(shareError/width, 0))
 		}
 	}
 }

@@ -15,7 +15,7 @@ type simulation struct {
 	*population
 	request  *kernels.Request
 	result   *kernels.Result
-	bins     []bin
+	bins     []histogram.Bin
 	estimate *network.Estimate
 }
 
@@ -72,31 +72,18 @@ func (s *simulation) goal(quenched bool) network.Goal {
 	}
 }
 
-// A bin has two halves. The line through their means gives the density at v, which is the bin's middle
-// unless that would lay the bin across a step or a kink.
-type bin struct{ v, from, middle, to float64 }
-
-func (s *simulation) binAround(v float64) bin {
+func (s *simulation) binAround(v float64) histogram.Bin {
 	// The density changes over one kick, or over the depth of the tail.
 	width := max(0.001, s.delta*(1+s.typicalInterval())/20)
 	if v >= 0 {
 		width = min(width, 0.05)
 	}
 	width = cmp.Or(s.request.Simulation.BinWidth, width)
-	below, above, breaks := math.Inf(-1), 1.0, []float64{0}
+	breaks := []float64{0}
 	if s.delta >= width {
 		breaks = append(breaks, -s.delta, 1-s.delta)
 	}
-	for _, at := range breaks {
-		if at <= v {
-			below = max(below, at)
-		} else {
-			above = min(above, at)
-		}
-	}
-	width = min(width, above-below)
-	from := min(max(below, v-float64(width/2)), above-width)
-	return bin{v, from, from + float64(width/2), from + width}
+	return histogram.Around(v, width, 1, breaks...)
 }
 
 func (s *simulation) setWatch() {
@@ -104,7 +91,7 @@ func (s *simulation) setWatch() {
 	var edges []float64
 	for _, v := range request.At(densityOutput) {
 		b := s.binAround(v)
-		s.bins, edges = append(s.bins, b), append(edges, b.from, b.middle, b.to)
+		s.bins, edges = append(s.bins, b), append(edges, b.From, b.Middle, b.To)
 	}
 	times := func(output int) (after []float64) {
 		for _, t := range request.At(output) {
@@ -163,15 +150,13 @@ func (s *simulation) reportDensity() {
 	all := func(sample *network.Sample) float64 { return t.of(sample)[len(t.edges)] }
 	for i, b := range s.bins {
 		switch {
-		case b.v > 1:
+		case b.V > 1:
 			s.result.SetMeasuredAt(densityOutput, i, 0, 0)
-		case !(b.from < b.middle && b.middle < b.to) || math.IsInf(1/(b.to-b.from), 0):
+		case !b.Resolved():
 			s.result.Lower(kernels.Unconverged, "a bin of the density is narrower than rounding")
 		default:
-			lean := 4 * (b.v - b.middle) / (b.to - b.from)
-			s.setShare(densityOutput, i, 1/(b.to-b.from), func(sample *network.Sample) float64 {
-				lower, upper := *t.at(sample, b.middle)-*t.at(sample, b.from), *t.at(sample, b.to)-*t.at(sample, b.middle)
-				return lower + upper + float64(lean*(upper-lower))
+			s.setShare(densityOutput, i, 1/(b.To-b.From), func(sample *network.Sample) float64 {
+				return b.Count(func(edge float64) float64 { return *t.at(sample, edge) })
 			}, all)
 		}
 	}
