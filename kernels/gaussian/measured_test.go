@@ -48,9 +48,9 @@ func TestSimulatedVoltages(t *testing.T) {
 	}
 }
 
-// The mean over a bin would be 0.002 off at the reset's kink, and 0.005 at the threshold.
+// At the threshold, the mean over the last half of a bin would be 0.0017 rather than 0.
 func TestSimulatedDensityAtItsCorners(t *testing.T) {
-	voltages, settings := []float64{10, 19.95, 20}, kernels.Simulation{Precision: 0.003, BinWidth: 0.8}
+	voltages, settings := []float64{10, 19.95, 20}, kernels.Simulation{Precision: 0.002, BinWidth: 0.3}
 	measured := leaky.curve(t, "monte-carlo", firing[leaky], settings, "density", voltages)
 	for i, want := range leaky.curve(t, "exact", firing[leaky], settings, "density", voltages) {
 		requireAgreement(t, "the density", measured[2*i], measured[2*i+1], want, 0.0007)
