@@ -73,12 +73,12 @@ func (m *Model) Evaluator(method string, layout *Layout, simulation Simulation) 
 // Evaluate computes a point into row, whose length is the layout's Width. NaN marks a missing value.
 // An error means that the point is out of range or that ctx ended.
 func (e *Evaluator) Evaluate(ctx context.Context, point Point, row []float64) (Outcome, error) {
-	model, result := e.request.model, &e.result
-	if len(point) != len(e.ranges) {
+	model, result, ranges := e.request.model, &e.result, e.ranges
+	if len(point) != len(ranges) {
 		return Outcome{}, model.check(point)
 	}
 	for i, value := range point {
-		if limits := &e.ranges[i]; !(value >= limits[0] && value <= limits[1]) {
+		if limits := &ranges[i]; !(value >= limits[0] && value <= limits[1]) {
 			return Outcome{}, model.check(point)
 		}
 	}

@@ -92,7 +92,7 @@ func (r *Result) Lower(status Status, reason string) {
 }
 
 func (r *Result) set(slot int, number float64) {
-	if !(math.Abs(number) <= math.MaxFloat64) {
+	if !(number >= -math.MaxFloat64 && number <= math.MaxFloat64) {
 		r.Outcome = Outcome{Failed, "the kernel produced a number that is not finite"}
 	}
 	r.numbers[slot] = number + 0 // -0 becomes 0, as it would in SQLite

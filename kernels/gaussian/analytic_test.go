@@ -126,6 +126,9 @@ func TestAnyPointInRangeHasSoundValues(t *testing.T) {
 		for _, method := range append(analytic, "pooled", "exact") {
 			answer := eval(t, method, point)
 			rate, hasRate := answer.Values["rate"]
+			if point["tau_s"] == 0 && leaky.eval(t, method, point, kernels.Simulation{}).Values["rate"] != rate {
+				t.Fatalf("%s: the rate alone is not that of %v", method, answer)
+			}
 			switch {
 			case answer.Status == kernels.Failed, (answer.Status == kernels.Infeasible) != (point["v_reset"] >= point["v_th"]):
 				t.Fatalf("%s: %v", method, answer)

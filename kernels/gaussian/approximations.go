@@ -43,6 +43,9 @@ func (d *drift) approximations() []kernels.Method {
 		return kernels.Method{
 			Name: name, Meaning: meaning, Validity: "the rate is expected to be within 5%", Outputs: outputNames(gives...),
 			Compute: func(ctx context.Context, request *kernels.Request, result *kernels.Result) error {
+				if d.answersQuickly(request, result) {
+					return nil
+				}
 				var n neuron
 				n.read(d, request.Point)
 				return n.approximate(ctx, a, request, result)

@@ -37,12 +37,12 @@ func BenchmarkAnalytic(b *testing.B) {
 			neurons = append(neurons, n)
 		}
 	}
-	for _, work := range [][2]string{{"white", "rate"}, {"first-order", "rate"}, {"white", "cv"}, {"white", "gain_sigma"}} {
+	for _, work := range [][2]string{{"white", "rate"}, {"exact", "rate"}, {"first-order", "rate"}, {"white", "cv"}, {"white", "gain_sigma"}} {
 		b.Run(work[0]+"/"+work[1], func(b *testing.B) {
 			evaluator, row := leaky.evaluator(b, work[0], kernels.Simulation{}, nil, work[1])
 			var points []kernels.Point
 			for _, n := range neurons {
-				if work[0] == "white" {
+				if work[0] != "first-order" {
 					n.TauS = 0
 				}
 				points = append(points, pointOf(n))

@@ -104,7 +104,7 @@ func (n *neuron) sigma() float64 {
 // commonTauS returns the time constant of the inputs that have any noise, and whether they share it.
 func (n *neuron) commonTauS() (tauS float64, shared bool) {
 	found := false
-	for _, in := range n.inputs {
+	for _, in := range &n.inputs {
 		if in.sigma > 0 {
 			if found && in.tauS != tauS {
 				return 0, false

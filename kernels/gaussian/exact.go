@@ -20,6 +20,9 @@ func (d *drift) exact() kernels.Method {
 			return (shared && tauS == 0) || (d == leaky && n.singleInput())
 		},
 		Compute: func(ctx context.Context, request *kernels.Request, result *kernels.Result) error {
+			if d.answersQuickly(request, result) {
+				return nil
+			}
 			var n neuron
 			n.read(d, request.Point)
 			switch tauS, shared := n.commonTauS(); {

@@ -55,6 +55,10 @@ const (
 	responseSigmaOutput
 )
 
+var beyondRate = []int{
+	cvOutput, meanVOutput, gainMuOutput, gainSigmaOutput, resetCurrentOutput, tauMuOutput, tauSigmaOutput, densityOutput, responseMuOutput, responseSigmaOutput,
+}
+
 const (
 	// largest bounds voltages and times far beyond any neuron's, and keeps their products finite.
 	largest     = 1e9

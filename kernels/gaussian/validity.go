@@ -45,11 +45,12 @@ func (n *neuron) leakyIsValid(a approximation, s synapse, perSigma, interval, sc
 	near := 1 / (1 + gap)
 	atReset := atThreshold * s.remaining * (1 + e*(1-near)*(2.233-2.488*near+1.17*pull/(1+math.Abs(pull))))
 
-	upper, width := (height+atThreshold)/math.Sqrt2, max(gap+atThreshold-atReset, 0)/math.Sqrt2
-	if !(math.Abs(upper) < farthest && width < math.MaxFloat64) {
+	upper, width := (height+atThreshold)*(math.Sqrt2/2), max(gap+atThreshold-atReset, 0)*(math.Sqrt2/2)
+	passage := siegert.Passage{Lower: upper - width, Upper: upper, Width: width}
+	if !isFinite(passage) {
 		return false
 	}
-	mean, ownScale := siegert.Passage{Lower: upper - width, Upper: upper, Width: width}.Mean()
+	mean, ownScale := passage.Mean()
 	if scale == 0 && ownScale == 0 { // both rates are below what float64 holds
 		return true
 	}
