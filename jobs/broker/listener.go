@@ -2,7 +2,6 @@ package broker
 
 import (
 	"cmp"
-	"crypto/tls"
 	"errors"
 	"net"
 	"os"
@@ -13,13 +12,14 @@ import (
 
 	"github.com/nats-io/nats-server/v2/server"
 
+	"github.com/ifsweep/ifsweep/internal/identity"
 	"github.com/ifsweep/ifsweep/internal/input"
 	"github.com/ifsweep/ifsweep/jobs"
 )
 
 type listener struct {
 	config   Config
-	identity *identity
+	identity *identity.Identity
 }
 
 // CheckListen returns an error unless the address is of the form HOST:PORT.
@@ -49,31 +49,25 @@ func newListener(config Config, options *server.Options) (*listener, error) {
 	if err := jobs.CheckJoinPath(config.JoinFile); err != nil {
 		return nil, err
 	}
-	id, err := loadIdentity(keyPath(config.JoinFile))
+	id, err := identity.Load(config.JoinFile)
 	if err != nil {
 		return nil, err
-	}
-	certificate, err := tls.X509KeyPair([]byte(id.Certificate), []byte(id.Key))
-	if err != nil {
-		return nil, damaged(keyPath(config.JoinFile))
 	}
 	// When a scheduler starts hundreds of workers at once, handshakes queue up.
 	const handshakeSeconds = 30
 	options.DontListen, options.Host, options.Port = false, host, cmp.Or(port, id.Port, server.RANDOM_PORT)
 	options.Authorization, options.AuthTimeout = id.Token, handshakeSeconds
-	options.TLSConfig = &tls.Config{Certificates: []tls.Certificate{certificate}, MinVersion: tls.VersionTLS13}
+	options.TLSConfig = id.TLS()
 	options.TLS, options.TLSTimeout = true, handshakeSeconds
 	options.PingInterval = 30 * time.Second
 	return &listener{config, id}, nil
 }
 
-func keyPath(joinFile string) string { return joinFile + ".key" }
-
 // publish saves the identity, and only then tells workers of it.
 func (l *listener) publish(bound net.Addr) (jobs.Join, error) {
 	address, _ := bound.(*net.TCPAddr)
 	l.identity.Port = address.Port
-	if err := l.identity.save(keyPath(l.config.JoinFile)); err != nil {
+	if err := l.identity.Save(); err != nil {
 		return jobs.Join{}, err
 	}
 	hosts := l.config.Advertise
