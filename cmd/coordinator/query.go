@@ -61,7 +61,7 @@ func querySweep(c *cli.Context) error {
 		fmt.Fprintf(c.App.ErrWriter, "Note: %v.\n", answer.Missing[name])
 	}
 	if !c.Bool("json") && (c.IsSet("points") || c.IsSet("curve") || len(answer.Rows) > 1) {
-		return printRows(export.New(c.App.Writer, "csv"), answer)
+		return answer.Write(export.New(c.App.Writer, "csv"))
 	}
 	for _, row := range answer.Rows {
 		if err := rowRecord(answer.Header, row).print(c); err != nil {
@@ -103,17 +103,6 @@ func readQuestion(c *cli.Context, vocabulary *kernels.Model) (query.Question, er
 	}
 	q.Lines = points.Lines
 	return q, nil
-}
-
-func printRows(writer *export.Writer, answer *query.Answer) error {
-	err := writer.Begin(answer.Header)
-	for i := 0; i < len(answer.Rows) && err == nil; i++ {
-		err = writer.Row(&answer.Rows[i])
-	}
-	if err != nil {
-		return err
-	}
-	return writer.Flush()
 }
 
 func rowRecord(header *store.Summary, row store.Row) record {

@@ -11,7 +11,6 @@ import (
 
 	"github.com/ifsweep/ifsweep/internal/coordinator"
 	"github.com/ifsweep/ifsweep/internal/terminal"
-	"github.com/ifsweep/ifsweep/jobs"
 	"github.com/ifsweep/ifsweep/store"
 )
 
@@ -56,7 +55,7 @@ func status(c *cli.Context) error {
 		return err
 	}
 	if c.Bool("json") {
-		return printJSON(c, statusData(summaries, live, c.Args().Present()))
+		return printJSON(c, coordinator.StatusData(summaries, live, c.Args().Present()))
 	}
 
 	out := c.App.Writer
@@ -72,27 +71,8 @@ func status(c *cli.Context) error {
 	return printWorkers(out, live)
 }
 
-func statusData(summaries []*store.Summary, live *coordinator.Live, named bool) map[string]any {
-	sweeps := []map[string]any{}
-	for _, s := range summaries {
-		sweeps = append(sweeps, summaryData(s, live))
-	}
-	data := map[string]any{"sweeps": sweeps}
-	if named {
-		data = sweeps[0]
-	}
-	data["workers"], data["coordinator"] = []jobs.WorkerInfo{}, nil
-	if live != nil {
-		data["workers"], data["coordinator"] = live.Workers, map[string]any{
-			"host": live.Host, "pid": live.PID, "serving": live.Serving, "connected": live.Connected, "updated": live.Updated,
-			"lost_jobs": live.LostJobs, "dropped_reports": live.DroppedReports,
-		}
-	}
-	return data
-}
-
 func describeState(s *store.Summary, live *coordinator.Live) string {
-	switch state := stateOf(s, live); state {
+	switch state := coordinator.StateOf(s, live); state {
 	case "complete":
 		return fmt.Sprintf("complete; made %s by ifsweep %s with kernel version %d and seed %s", s.Created, s.ProductVersion, s.KernelVersion, s.Seed)
 	case "running":

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"slices"
 	"strings"
 	"text/tabwriter"
 	"time"
@@ -56,18 +55,6 @@ func progressState(s *store.Summary, progress jobs.Progress) terminal.State {
 	return state
 }
 
-func stateOf(s *store.Summary, live *coordinator.Live) string {
-	switch {
-	case s.Remaining == 0:
-		return "complete"
-	case s.Cancelled:
-		return "cancelled"
-	case live != nil && live.Sweep(s.Name).Remaining > 0:
-		return "running"
-	}
-	return "unfinished"
-}
-
 var statusAdvice = map[kernels.Status]string{
 	kernels.BeyondValidity: "expected to be over 5% off; use a more accurate method there",
 	kernels.Unconverged:    "precision not reached; see the errors, or run under a new name with a longer max_duration",
@@ -98,36 +85,6 @@ func printCounts(out io.Writer, s *store.Summary) error {
 	return aligned.Flush()
 }
 
-func summaryData(s *store.Summary, live *coordinator.Live) map[string]any {
-	counts, reasons, units := map[string]int64{}, []map[string]any{}, map[string]kernels.Unit{}
-	var recorded int64
-	for _, status := range kernels.Statuses() {
-		counts[status.String()] = s.Count(status)
-	}
-	for _, count := range s.Counts {
-		if recorded += count.Rows; count.Reason != "" {
-			reasons = append(reasons, map[string]any{"status": count.Status.String(), "reason": count.Reason, "rows": count.Rows})
-		}
-	}
-	columns, curves := slices.Concat(s.Parameters, s.Results), []string{}
-	for _, curve := range s.Curves {
-		columns, curves = append(append(columns, curve.Abscissa), curve.Results...), append(curves, curve.Output)
-	}
-	for _, column := range columns {
-		units[column.Name] = column.Unit
-	}
-	data := map[string]any{
-		"name": s.Name, "model": s.Model, "methods": s.Methods, "state": stateOf(s, live), "points": s.Points, "rows": s.Rows(),
-		"recorded": recorded, "remaining": s.Remaining, "statuses": counts, "reasons": reasons, "units": units, "curves": curves,
-		"seed": s.Seed, "kernel_version": s.KernelVersion, "product_version": s.ProductVersion, "created": s.Created,
-	}
-	if data["state"] == "running" {
-		progress := live.Sweep(s.Name)
-		data["points_per_second"], data["seconds_left"] = progress.PointsPerSecond, progress.SecondsLeft
-	}
-	return data
-}
-
 // printOutcome ends a run or a wait. An unfinished sweep is an error, so that a script does not go on without it.
 func printOutcome(c *cli.Context, reply coordinator.Reply, elapsed time.Duration) error {
 	s, err := readSummary(c, reply.Name)
@@ -137,14 +94,14 @@ func printOutcome(c *cli.Context, reply coordinator.Reply, elapsed time.Duration
 		return err
 	}
 	if c.Bool("json") {
-		data := summaryData(s, nil)
+		data := coordinator.SummaryData(s, nil)
 		data["change"], data["seconds"] = reply.Change, elapsed.Seconds()
 		err = printJSON(c, data)
 	} else {
 		err = printOutcomeText(c, s, reply.Change, elapsed)
 	}
 	if err == nil && s.Remaining > 0 {
-		err = fmt.Errorf("%s is %s, with %s left; run the same command to resume", s.Name, stateOf(s, nil), terminal.Count(s.Remaining, "row"))
+		err = fmt.Errorf("%s is %s, with %s left; run the same command to resume", s.Name, coordinator.StateOf(s, nil), terminal.Count(s.Remaining, "row"))
 	}
 	return err
 }

@@ -195,10 +195,15 @@ func ReadLive(ctx context.Context, reader *store.Reader) (*Live, error) {
 	return live, json.Unmarshal(report, live)
 }
 
-func (c *Coordinator) report(ctx context.Context) error {
+// Live returns the coordinator's state at this moment.
+func (c *Coordinator) Live() *Live {
 	host, _ := os.Hostname()
+	return &Live{c.Progress(), host, os.Getpid(), c.config.Serving, c.conn.IsConnected(), time.Now()}
+}
+
+func (c *Coordinator) report(ctx context.Context) error {
 	for tick := time.Tick(time.Second); ; {
-		report, err := json.Marshal(Live{c.Progress(), host, os.Getpid(), c.config.Serving, c.conn.IsConnected(), time.Now()})
+		report, err := json.Marshal(c.Live())
 		if err == nil {
 			err = c.writer.SetLive(ctx, report)
 		}

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/ifsweep/ifsweep/internal/export"
 	"github.com/ifsweep/ifsweep/store"
 	"github.com/ifsweep/ifsweep/table"
 )
@@ -18,6 +19,18 @@ type Answer struct {
 	Rows   []store.Row
 	// Missing says for each result that some row lacks why the first does.
 	Missing map[string]error
+}
+
+// Write writes and flushes every row.
+func (a *Answer) Write(writer *export.Writer) error {
+	err := writer.Begin(a.Header)
+	for i := 0; i < len(a.Rows) && err == nil; i++ {
+		err = writer.Row(&a.Rows[i])
+	}
+	if err != nil {
+		return err
+	}
+	return writer.Flush()
 }
 
 // Ask answers at every point of the question, or at none.

@@ -1,0 +1,73 @@
+package coordinator
+
+import (
+	"slices"
+
+	"github.com/ifsweep/ifsweep/jobs"
+	"github.com/ifsweep/ifsweep/kernels"
+	"github.com/ifsweep/ifsweep/store"
+)
+
+// StateOf returns complete, cancelled, running or unfinished. Live is nil if no coordinator is running.
+func StateOf(s *store.Summary, live *Live) string {
+	switch {
+	case s.Remaining == 0:
+		return "complete"
+	case s.Cancelled:
+		return "cancelled"
+	case live != nil && live.Sweep(s.Name).Remaining > 0:
+		return "running"
+	}
+	return "unfinished"
+}
+
+// SummaryData describes a sweep, for JSON.
+func SummaryData(s *store.Summary, live *Live) map[string]any {
+	counts, reasons, units := map[string]int64{}, []map[string]any{}, map[string]kernels.Unit{}
+	var recorded int64
+	for _, status := range kernels.Statuses() {
+		counts[status.String()] = s.Count(status)
+	}
+	for _, count := range s.Counts {
+		if recorded += count.Rows; count.Reason != "" {
+			reasons = append(reasons, map[string]any{"status": count.Status.String(), "reason": count.Reason, "rows": count.Rows})
+		}
+	}
+	columns, curves := slices.Concat(s.Parameters, s.Results), []string{}
+	for _, curve := range s.Curves {
+		columns, curves = append(append(columns, curve.Abscissa), curve.Results...), append(curves, curve.Output)
+	}
+	for _, column := range columns {
+		units[column.Name] = column.Unit
+	}
+	data := map[string]any{
+		"name": s.Name, "model": s.Model, "methods": s.Methods, "state": StateOf(s, live), "points": s.Points, "rows": s.Rows(),
+		"recorded": recorded, "remaining": s.Remaining, "statuses": counts, "reasons": reasons, "units": units, "curves": curves,
+		"seed": s.Seed, "kernel_version": s.KernelVersion, "product_version": s.ProductVersion, "created": s.Created,
+	}
+	if data["state"] == "running" {
+		progress := live.Sweep(s.Name)
+		data["points_per_second"], data["seconds_left"] = progress.PointsPerSecond, progress.SecondsLeft
+	}
+	return data
+}
+
+// StatusData describes sweeps, workers and the coordinator, for JSON. A named sweep stands alone, in no list.
+func StatusData(summaries []*store.Summary, live *Live, named bool) map[string]any {
+	sweeps := []map[string]any{}
+	for _, s := range summaries {
+		sweeps = append(sweeps, SummaryData(s, live))
+	}
+	data := map[string]any{"sweeps": sweeps}
+	if named {
+		data = sweeps[0]
+	}
+	data["workers"], data["coordinator"] = []jobs.WorkerInfo{}, nil
+	if live != nil {
+		data["workers"], data["coordinator"] = live.Workers, map[string]any{
+			"host": live.Host, "pid": live.PID, "serving": live.Serving, "connected": live.Connected, "updated": live.Updated,
+			"lost_jobs": live.LostJobs, "dropped_reports": live.DroppedReports,
+		}
+	}
+	return data
+}
