@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"errors"
+	"fmt"
 	"time"
 
 	"github.com/urfave/cli/v2"
@@ -23,6 +24,7 @@ func runCommand() *cli.Command {
 		CustomHelpTemplate: examples(
 			"coordinator run examples/refractory.yaml",
 			"coordinator run big.yaml --dry-run",
+			"coordinator run big.yaml --http localhost:8080",
 			"coordinator run big.yaml --cores 0 --listen :0 --join big.join"),
 		Action: run,
 	}
@@ -50,13 +52,13 @@ func run(c *cli.Context) error {
 	}
 
 	start := time.Now()
-	running, err := coordinator.Start(c.Context, config)
+	running, stop, err := startCoordinator(c, config, display)
 	if err != nil {
 		return err
 	}
 	reply, err := running.Apply(c.Context, coordinator.Request{Verb: coordinator.Submit, Sweep: s, Options: defineOptions(c)})
 	if err != nil {
-		return errors.Join(err, running.Close())
+		return errors.Join(err, stop())
 	}
 	if reply.Change != store.Unchanged {
 		err = follow(c, display, running, reply)
@@ -65,8 +67,12 @@ func run(c *cli.Context) error {
 	if stopped {
 		err = nil
 	}
-	if err = errors.Join(err, running.Close()); err != nil {
+	if err = errors.Join(err, stop()); err != nil {
 		return err
+	}
+	if c.IsSet("http") {
+		defer fmt.Fprintf(display, "The page has closed with the run. To keep one open: coordinator serve --db %s --http %s\n",
+			terminal.ShellWord(config.Database), terminal.ShellWord(c.String("http")))
 	}
 	return printOutcome(c, reply, time.Since(start))
 }

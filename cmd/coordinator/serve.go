@@ -5,7 +5,6 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/ifsweep/ifsweep/internal/coordinator"
 	"github.com/ifsweep/ifsweep/internal/terminal"
 )
 
@@ -15,6 +14,7 @@ func serveCommand() *cli.Command {
 		Description: "It resumes the database's unfinished sweeps, but for cancelled ones. Sweeps share the workers equally.",
 		Flags:       coordinatorFlags(),
 		CustomHelpTemplate: examples(
+			"coordinator serve --http localhost:8080",
 			"coordinator serve --cores 0 --listen :0 --join ifsweep.join",
 			"coordinator serve --nats tls://nats.example.org --creds me.creds"),
 		Action: serve,
@@ -25,12 +25,13 @@ func serve(c *cli.Context) error {
 	if err := needArguments(c, 0, 0); err != nil {
 		return err
 	}
-	config, err := coordinatorConfig(c, terminal.NewDisplay(c.App.ErrWriter).Logger())
+	display := terminal.NewDisplay(c.App.ErrWriter)
+	config, err := coordinatorConfig(c, display.Logger())
 	if err != nil {
 		return err
 	}
 	config.Serving = true
-	running, err := coordinator.Start(c.Context, config)
+	running, stop, err := startCoordinator(c, config, display)
 	if err != nil {
 		return err
 	}
@@ -41,5 +42,5 @@ func serve(c *cli.Context) error {
 	if c.Err() != nil {
 		err = nil // a signal is how a server is meant to end
 	}
-	return errors.Join(err, running.Close())
+	return errors.Join(err, stop())
 }

@@ -2,7 +2,9 @@ package main
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
+	"io"
 	"log/slog"
 	"slices"
 	"strings"
@@ -13,6 +15,7 @@ import (
 	"github.com/ifsweep/ifsweep/internal/command"
 	"github.com/ifsweep/ifsweep/internal/coordinator"
 	"github.com/ifsweep/ifsweep/internal/input"
+	"github.com/ifsweep/ifsweep/internal/web"
 	"github.com/ifsweep/ifsweep/jobs"
 	"github.com/ifsweep/ifsweep/jobs/broker"
 	"github.com/ifsweep/ifsweep/kernels"
@@ -29,6 +32,7 @@ func coordinatorFlags(own ...cli.Flag) []cli.Flag {
 	return slices.Concat(own, []cli.Flag{
 		databaseFlag(),
 		&cli.StringFlag{Name: "cores", Usage: "`N` cores compute in this process; 0 leaves the work to workers", DefaultText: "all that it may use"},
+		&cli.StringFlag{Name: "http", Usage: "show progress and tables in a browser at `HOST:PORT`, such as localhost:8080; off loopback with TLS and a token"},
 		&cli.StringFlag{Name: "listen", Category: cluster, Usage: "accept workers on `HOST:PORT`, with TLS and a token; :0 is any free port"},
 		&cli.StringFlag{Name: "join", Category: cluster, Usage: "write what workers need to `FILE`", DefaultText: defaultJoinFile + " with --listen"},
 		&cli.StringFlag{Name: "advertise", Category: cluster, Usage: "the `HOST[:PORT]`s, with commas, by which workers reach this one", DefaultText: "all of its own"},
@@ -49,6 +53,11 @@ func coordinatorConfig(c *cli.Context, log *slog.Logger) (config coordinator.Con
 	}
 	if config.Server, err = command.Server(c, "listen"); err != nil {
 		return config, err
+	}
+	if c.IsSet("http") {
+		if err := web.CheckAddress(c.String("http")); err != nil {
+			return config, fmt.Errorf("--http: %w", err)
+		}
 	}
 	const shortestLease = 200 * time.Millisecond
 	switch own := &config.Broker; {
@@ -71,6 +80,34 @@ func coordinatorConfig(c *cli.Context, log *slog.Logger) (config coordinator.Con
 		err = jobs.CheckJoinPath(path)
 	}
 	return config, err
+}
+
+// startCoordinator brings up the coordinator and any web page. Stop ends both.
+func startCoordinator(c *cli.Context, config coordinator.Config, out io.Writer) (running *coordinator.Coordinator, stop func() error, err error) {
+	if !c.IsSet("http") {
+		running, err = coordinator.Start(c.Context, config)
+		return running, running.Close, err
+	}
+	// The port comes first, so that one in use leaves no database behind.
+	page, err := web.Listen(web.Config{
+		Address: c.String("http"), Database: config.Database, JoinFile: cmp.Or(config.Broker.JoinFile, defaultJoinFile), Log: config.Log,
+	})
+	if err != nil {
+		return nil, nil, fmt.Errorf("--http: %w", err)
+	}
+	if running, err = coordinator.Start(c.Context, config); err != nil {
+		page.Close()
+		return nil, nil, err
+	}
+	stop = func() error {
+		page.Close() // first, since the writer cannot tidy a database that is being read
+		return running.Close()
+	}
+	if err := page.Serve(running.Live); err != nil {
+		return nil, nil, errors.Join(err, stop())
+	}
+	fmt.Fprint(out, page.Directions())
+	return running, stop, nil
 }
 
 func defineFlags() []cli.Flag {

@@ -1,0 +1,66 @@
+// Cells reads an answer of /api/slice. All that the figure says comes from that one answer.
+
+import { quantity, settings } from "./format.js";
+import { coordinatesOf } from "./view.js";
+
+export class Cells {
+  constructor(slice, style) {
+    const column = (suffix) => slice.columns.find(({ name }) => name === style.output + suffix);
+    const coordinates = coordinatesOf(slice.axes);
+    const find = (wanted) => coordinates.find(({ name }) => name === wanted);
+    this.slice = slice;
+    this.style = style;
+    this.length = slice.status.length;
+    this.output = column("");
+    this.errors = column("_se")?.values ?? [];
+    this.bounds = column("_upper")?.values ?? [];
+    this.simulated = this.errors.some((error) => error !== null);
+    // A sweep of one point has no axis.
+    this.x = find(style.x) ?? { name: "method", values: [slice.method] };
+    this.y = find(style.y);
+    let stride = this.length;
+    this.strides = new Map(slice.axes.map((axis) => [axis, (stride /= axis.values.length)]));
+  }
+
+  position(axis, cell) {
+    return axis ? Math.floor(cell / this.strides.get(axis)) % axis.values.length : 0;
+  }
+
+  // step returns the neighbour along a coordinate, or the cell itself at the edge.
+  step({ axis }, cell, by) {
+    return axis?.values[this.position(axis, cell) + by] === undefined ? cell : cell + by * this.strides.get(axis);
+  }
+
+  status(cell) {
+    return this.slice.status_names[this.slice.status[cell]];
+  }
+
+  // kind says how a cell is drawn.
+  kind(cell) {
+    const [value, status] = [this.output.values[cell], this.status(cell)];
+    if (status === "pending") return "pending";
+    if (value === null) return "missing";
+    if (this.style.logValue && value <= 0) return "offScale";
+    return status === "ok" ? "ok" : "warning";
+  }
+
+  // bar returns the ends of a cell's error bar, or nothing.
+  bar(cell) {
+    const [value, error, bound] = [this.output.values[cell], this.errors[cell], this.bounds[cell]];
+    if (bound > 0) return [value, bound];
+    return error > 0 ? [value - error, value + error] : [];
+  }
+
+  where(cell) {
+    return this.slice.axes.map((axis) => settings(axis, this.position(axis, cell))).join(", ");
+  }
+
+  what(cell) {
+    const { name, unit, values } = this.output;
+    if (this.status(cell) === "pending") return `${name} is not computed yet`;
+    if (values[cell] === null) return `${name} has no value`;
+    if (this.bounds[cell] > 0) return `no spike; ${name} < ${quantity(this.bounds[cell], unit, 3)} at 95% confidence`;
+    const error = this.errors[cell] > 0 ? ` ± ${quantity(this.errors[cell], "", 2)}` : "";
+    return `${name} = ${quantity(values[cell], "", 6)}${error} ${unit}`.trim();
+  }
+}

@@ -1,0 +1,92 @@
+// Keeps the figure in step with the chosen view and with a sweep that is running.
+
+import { address, get } from "./api.js";
+import { showControls } from "./controls.js";
+import { byId, say } from "./dom.js";
+import { hideFigure, showFigure } from "./figure.js";
+import { View } from "./view.js";
+
+// A running sweep's slice is read again only after this many times what the last reading took.
+const restFactor = 5;
+
+let sweep, view, busy;
+let described = {}; // the shape of the sweep that the view knows
+let loaded = {}; // the last slice or error, and what it is the answer to
+
+const shapeOf = (s) => JSON.stringify([s.name, s.created, s.rows, s.units, s.state]);
+const progressOf = (s) => JSON.stringify([shapeOf(s), s.remaining, s.statuses]);
+
+// explore takes a sweep's entry in /api/status, each time that there is a new one.
+export function explore(latest) {
+  if (latest.name !== sweep?.name) {
+    [view, described, loaded] = [new View(), {}, {}];
+    hideFigure();
+    say("problem", "");
+    for (const id of ["choices", "sliders"]) byId(id).replaceChildren();
+  }
+  sweep = latest;
+  if (described.error?.passing) described = {};
+  if (loaded.error?.passing) loaded = {};
+  catchUp();
+}
+
+function changed() {
+  if (loaded.url === view.address()) show();
+  else byId("figure").setAttribute("aria-busy", true);
+  catchUp();
+}
+
+// catchUp has one request out at a time, so answers cannot overtake each other while a slider is dragged.
+async function catchUp() {
+  if (busy) return;
+  busy = true;
+  try {
+    for (let step; (step = nextStep()); ) await step(view);
+  } finally {
+    busy = false;
+  }
+}
+
+function nextStep() {
+  if (described.shape !== shapeOf(sweep)) return loadAxes;
+  if (described.error) return null;
+  const isStale = loaded.progress !== progressOf(sweep) && performance.now() >= loaded.restUntil;
+  return loaded.url !== view.address() || isStale ? loadSlice : null;
+}
+
+const attempt = (url) => get(url).then((answer) => ({ answer }), (error) => ({ error }));
+
+async function loadAxes(asking) {
+  const shape = shapeOf(sweep);
+  const { answer, error } = await attempt(address("axes", { sweep: sweep.name }));
+  if (asking !== view) return;
+  described = { shape, error };
+  if (error) return fail(error);
+  loaded = {};
+  if (JSON.stringify(answer) === JSON.stringify(view.layout)) return;
+  view.describe(answer);
+  showControls(view, changed);
+}
+
+async function loadSlice(asking) {
+  const [url, style, progress, start] = [view.address(), view.style(), progressOf(sweep), performance.now()];
+  const result = await attempt(url);
+  if (asking !== view) return;
+  loaded = { ...result, url, progress };
+  // A slice that a slider has already left is still drawn, with its own caption.
+  show(url === view.address() ? view.style() : style);
+  loaded.restUntil = start + (1 + restFactor) * (performance.now() - start);
+}
+
+function show(style = view.style()) {
+  if (loaded.error) return fail(loaded.error);
+  say("problem", "");
+  showFigure(loaded.answer, style);
+  byId("figure").setAttribute("aria-busy", loaded.url !== view.address());
+}
+
+// fail takes the figure away, which would otherwise pass for that of the new choices.
+function fail(error) {
+  hideFigure();
+  say("problem", `No figure: ${error.message}.`);
+}

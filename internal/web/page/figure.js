@@ -1,0 +1,90 @@
+// The figure, with its legend, its caption and the read-out of one cell.
+
+import { Cells } from "./cells.js";
+import { drawChart } from "./charts.js";
+import { byId, html, update } from "./dom.js";
+import { count, settings } from "./format.js";
+
+const plot = byId("plot");
+let cells, chart, chosen;
+
+export function hideFigure() {
+  byId("figure").hidden = true;
+  cells = chosen = undefined;
+}
+
+export function showFigure(slice, style) {
+  const extent = (of) => JSON.stringify(of?.axes.map(({ name, values }) => [name, values.length]));
+  if (extent(slice) !== extent(cells?.slice)) chosen = slice.axes.length ? undefined : 0;
+  cells = new Cells(slice, style);
+  byId("figure").hidden = false;
+  const fixed = slice.fixed.map((parameter) => settings(parameter, 0)).join(", ");
+  const bars = cells.simulated && !cells.y ? " Bars are ± 1 standard error." : "";
+  update(byId("caption"), `${style.output} by ${slice.method}${fixed && ` at ${fixed}`}.${bars}`);
+  draw();
+}
+
+// penOf clears a canvas, and gives it as many pixels as the screen has there.
+function penOf(canvas, width, height) {
+  [canvas.width, canvas.height] = [width, height].map((length) => Math.round(length * devicePixelRatio));
+  const pen = canvas.getContext("2d");
+  pen.scale(devicePixelRatio, devicePixelRatio);
+  return pen;
+}
+
+function draw() {
+  if (!cells) return;
+  const kinds = cells.slice.status.map((_, cell) => cells.kind(cell));
+  const { width, height } = plot.getBoundingClientRect();
+  chart = drawChart(plot.querySelector("svg"), penOf(plot.querySelector("canvas"), width, height), cells, kinds);
+  showLegend(kinds);
+  readOut();
+}
+
+function showLegend(kinds) {
+  const entries = new Map();
+  kinds.forEach((kind, cell) => {
+    if (kind === "ok") return;
+    const status = cells.status(cell);
+    const words = { warning: status, missing: "no value", offScale: "0 or less, off the log scale", pending: "not computed yet" }[kind];
+    const label = kind === "warning" || kind === "pending" || status === "ok" ? words : `${words} (${status})`;
+    entries.set(label, { kind, total: 1 + (entries.get(label)?.total ?? 0) });
+  });
+  byId("legend").replaceChildren(...[...entries].map(([label, { kind, total }]) => {
+    const sample = html("canvas", {});
+    chart.sample(penOf(sample, 16, 16), kind);
+    return html("li", {}, sample, `${label}: ${count(total, "cell")}`);
+  }));
+}
+
+function readOut() {
+  const cursor = byId("cursor");
+  cursor.hidden = chosen === undefined;
+  if (cursor.hidden) return update(byId("readout"), html("span", { class: "quiet" }, "Point at the figure to read a value."));
+  [cursor.style.left, cursor.style.top] = chart.at(chosen).map((pixel) => `${pixel}px`);
+  const [status, where] = [cells.status(chosen), cells.where(chosen)];
+  const note = ["ok", "pending"].includes(status) ? "" : html("span", { class: "warning" }, ` (${status})`);
+  update(byId("readout"), html("strong", {}, cells.what(chosen)), note, where && ` at ${where}`);
+}
+
+plot.onpointermove = plot.onpointerdown = ({ clientX, clientY }) => {
+  const { left, top } = plot.getBoundingClientRect();
+  let nearest = Infinity;
+  for (let cell = 0; cell < cells.length; cell++) {
+    const [x, y] = chart.at(cell);
+    const distance = (left + x - clientX) ** 2 + (chart.byXAlone ? 0 : (top + y - clientY) ** 2);
+    if (distance < nearest) [nearest, chosen] = [distance, cell];
+  }
+  readOut();
+};
+
+plot.onkeydown = (event) => {
+  const { x, y = x } = cells;
+  const move = { ArrowLeft: [x, -1], ArrowRight: [x, 1], ArrowDown: [y, -1], ArrowUp: [y, 1] }[event.key];
+  if (!move) return;
+  event.preventDefault();
+  chosen = chosen === undefined ? 0 : cells.step(move[0], chosen, move[1]);
+  readOut();
+};
+
+addEventListener("resize", draw);
