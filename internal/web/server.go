@@ -47,7 +47,8 @@ type Server struct {
 	cancel           context.CancelFunc
 	reads, downloads slots
 	// open is held for reading by each request, so that Close can wait until none has the database open.
-	open sync.RWMutex
+	open    sync.RWMutex
+	closing sync.Once
 }
 
 // CheckAddress returns an error unless the address is of the form HOST:PORT.
@@ -124,12 +125,14 @@ func (s *Server) Directions() string {
 
 // Close breaks off every request without waiting for its client, and returns once none reads the database.
 func (s *Server) Close() {
-	if s.http != nil {
-		_ = s.http.Close()
-		s.cancel()
+	s.closing.Do(func() {
+		if s.http != nil {
+			_ = s.http.Close()
+			s.cancel()
+		}
+		_ = s.listener.Close()
 		s.open.Lock() // for good
-	}
-	_ = s.listener.Close()
+	})
 }
 
 // serverLog leaves out failed handshakes, of which a browser makes several before it accepts a certificate.

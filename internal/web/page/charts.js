@@ -6,10 +6,12 @@ import { blue, marker, shade, texture, textureSize, trace } from "./marks.js";
 import { numberScale, withHalfCells, withMargin, wordScale } from "./scale.js";
 import { hasWords } from "./view.js";
 
-const side = (item, log, widen, values = item.values) => ({
-  title: title(item),
-  scale: hasWords(item) ? wordScale(values) : numberScale(values, log, widen),
-});
+function side(item, log, widen, values = item.values) {
+  const scale = hasWords(item) ? wordScale(values) : numberScale(values, log, widen);
+  // Nothing lies between two points of a list.
+  const ticks = (most) => scale.ticks(most).filter(({ text }) => !item.list || Number.isInteger(Number(text)));
+  return { title: title(item), scale: { ...scale, ticks } };
+}
 
 const isPlaced = (kind) => kind === "ok" || kind === "warning";
 

@@ -14,6 +14,7 @@ let described = {}; // the shape of the sweep that the view knows
 let loaded = {}; // the last slice or error, and what it is the answer to
 
 const shapeOf = (s) => JSON.stringify([s.name, s.created, s.rows, s.units, s.state]);
+const namesOf = (axes) => axes.map(({ name }) => name).join();
 const progressOf = (s) => JSON.stringify([shapeOf(s), s.remaining, s.statuses]);
 
 // explore takes a sweep's entry in /api/status, each time that there is a new one.
@@ -70,8 +71,11 @@ async function loadAxes(asking) {
 
 async function loadSlice(asking) {
   const [url, style, progress, start] = [view.address(), view.style(), progressOf(sweep), performance.now()];
-  const result = await attempt(url);
+  const spanned = namesOf(view.axes.filter((axis) => !view.pinnedAxes().includes(axis)));
+  let result = await attempt(url);
   if (asking !== view) return;
+  // Along an axis that the view does not know yet, cells would be drawn on top of each other.
+  if (result.answer && namesOf(result.answer.axes) !== spanned) result = { error: new Error("the sweep has just changed") };
   loaded = { ...result, url, progress };
   // A slice that a slider has already left is still drawn, with its own caption.
   show(url === view.address() ? view.style() : style);

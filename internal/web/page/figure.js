@@ -18,9 +18,9 @@ export function showFigure(slice, style) {
   if (extent(slice) !== extent(cells?.slice)) chosen = slice.axes.length ? undefined : 0;
   cells = new Cells(slice, style);
   byId("figure").hidden = false;
-  const fixed = slice.fixed.map((parameter) => settings(parameter, 0)).join(", ");
+  const fixed = slice.fixed.flatMap((parameter, i) => [i ? ", " : " at ", html("span", {}, settings(parameter, 0))]);
   const bars = cells.simulated && !cells.y ? " Bars are ± 1 standard error." : "";
-  update(byId("caption"), `${style.output} by ${slice.method}${fixed && ` at ${fixed}`}.${bars}`);
+  update(byId("caption"), `${style.output} by ${slice.method}`, ...fixed, `.${bars}`);
   draw();
 }
 
