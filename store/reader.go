@@ -29,8 +29,9 @@ func OpenReader(ctx context.Context, path string) (*Reader, error) {
 	case err == nil && info.IsDir():
 		return nil, &input.Error{File: path, Err: errors.New("this is a folder, not a database")}
 	}
-	// Not mode=ro, in which SQLite could not roll back what a killed writer left.
-	db, err := connect(path, "mode=rw&_query_only=on&_busy_timeout=60000")
+	// Not mode=ro, in which SQLite could not roll back what a killed writer left. The cache is 128 KiB, since
+	// rows are read once and in order, and fresh memory for each of their pages costs more than reading it.
+	db, err := connect(path, "mode=rw&_query_only=on&_busy_timeout=60000&_cache_size=-128")
 	if err != nil {
 		return nil, explain(path, "opening", err)
 	}
