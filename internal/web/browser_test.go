@@ -17,12 +17,12 @@ var screenshots = flag.String("screenshots", "", "save pictures of the page in t
 
 // A browser is a tab of Chromium.
 type browser struct {
-	*testing.T
+	testing.TB
 	ctx context.Context
 }
 
 // newBrowser fails the test at its end if a script threw, or broke the content security policy.
-func newBrowser(t *testing.T, extra ...chromedp.ExecAllocatorOption) *browser {
+func newBrowser(t testing.TB, extra ...chromedp.ExecAllocatorOption) *browser {
 	path, err := exec.LookPath("chromium")
 	if err != nil && os.Getenv("IFSWEEP_TEST_EVERYTHING") != "" {
 		t.Fatal("needs chromium")

@@ -7,7 +7,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/ifsweep/ifsweep/internal/baseline"
 	"github.com/ifsweep/ifsweep/internal/sweeptest"
 )
 
@@ -137,25 +136,5 @@ func TestBadQuestionsAreExplained(t *testing.T) {
 		if body := s.get(404, "api/"+route+"?sweep=cub"); strings.Contains(body, filepath.Dir(database)) {
 			t.Errorf("%s gives the database's path away: %s", route, body)
 		}
-	}
-}
-
-// BenchmarkView compares a view of a sweep of 1e6 points with the same view of a sweep that holds just that slice.
-func BenchmarkView(b *testing.B) {
-	const hundred = "{from: 1, to: 100, points: 100}"
-	file := func(mu, sigma, tauR string) string {
-		return fmt.Sprintf("{model: lif, methods: [white], parameters: {mu: %s, sigma: %s, tau_r: %s}}", mu, sigma, tauR)
-	}
-	whole := serve(b, sweeptest.Database(b, file(hundred, hundred, hundred)))
-	for _, c := range []struct{ name, file, pins string }{
-		{"map-of-adjacent-rows", file("50", hundred, hundred), "&mu=50"},
-		{"map-of-scattered-rows", file(hundred, hundred, "50"), "&tau_r=50"},
-		{"line-of-scattered-rows", file(hundred, "50", "50"), "&sigma=50&tau_r=50"},
-	} {
-		b.Run(c.name, func(b *testing.B) {
-			part := serve(b, sweeptest.Database(b, c.file))
-			whole.TB = b
-			baseline.Against(b, 1, "view", func() { part.view("s", "") }, func() { whole.view("s", c.pins) })
-		})
 	}
 }

@@ -14,7 +14,7 @@ export class Cells {
     this.output = column("");
     this.errors = column("_se")?.values ?? [];
     this.bounds = column("_upper")?.values ?? [];
-    this.simulated = this.errors.some((error) => error !== null);
+    this.simulated = [this.errors, this.bounds].some((values) => values.some((value) => value !== null));
     // A sweep of one point has no axis.
     this.x = find(style.x) ?? { name: "method", values: [slice.method] };
     this.y = find(style.y);

@@ -1,6 +1,6 @@
 // The three kinds of figure. Each draws its cells, and returns where a cell is and how to draw a kind in the legend.
 
-import { title } from "./format.js";
+import { number, title } from "./format.js";
 import { drawFrame } from "./frame.js";
 import { blue, marker, shade, texture, textureSize, trace } from "./marks.js";
 import { numberScale, withHalfCells, withMargin, wordScale } from "./scale.js";
@@ -8,8 +8,12 @@ import { hasWords } from "./view.js";
 
 function side(item, log, widen, values = item.values) {
   const scale = hasWords(item) ? wordScale(values) : numberScale(values, log, widen);
-  // Nothing lies between two points of a list.
-  const ticks = (most) => scale.ticks(most).filter(({ text }) => !item.list || Number.isInteger(Number(text)));
+  function ticks(most) {
+    // A short axis shows its own values, since round ones between them would suggest more cells than there are.
+    const own = item.axis && values.length <= 6 ? values.map((value) => ({ at: scale.place(value), text: number(value, 6) })) : [];
+    if (own.length && own.every(({ at }, i) => i === 0 || at - own[i - 1].at >= 1 / most)) return own;
+    return scale.ticks(most).filter(({ text }) => !item.list || Number.isInteger(Number(text)));
+  }
   return { title: title(item), scale: { ...scale, ticks } };
 }
 
@@ -25,7 +29,7 @@ function pixels(cells, coordinate, place) {
 function drawLine(root, pen, cells, kinds) {
   const { x, output, style } = cells;
   const gutter = kinds.every(isPlaced) ? 0 : 16;
-  const reach = output.values.concat(kinds.flatMap((kind, cell) => (isPlaced(kind) ? cells.bar(cell) : [])));
+  const reach = output.values.concat(kinds.flatMap((_, cell) => cells.bar(cell)));
   const frame = drawFrame(root, pen, { x: side(x, style.logX, withMargin), y: side(output, style.logValue, withMargin, reach), gutter });
   const across = pixels(cells, x, frame.x);
   const at = (cell) => [across(cell), isPlaced(kinds[cell]) ? frame.y(output.values[cell]) : frame.bottom - gutter / 2];
@@ -39,9 +43,9 @@ function drawLine(root, pen, cells, kinds) {
   trace(pen, blue, runs);
   kinds.forEach((kind, cell) => {
     const [left, up] = at(cell);
-    if (isPlaced(kind) && cells.bar(cell).length) {
-      // On a log scale a bar may reach below 0, and then runs to the frame with no cap.
-      const ends = cells.bar(cell).map(frame.y);
+    const ends = cells.bar(cell).map(frame.y);
+    if (ends.some(Number.isFinite)) {
+      // On a log scale a bar may reach 0, and then runs to the frame with no cap.
       const caps = ends.filter(Number.isFinite).map((end) => [[left - 4, end], [left + 4, end]]);
       pen.lineWidth = 1;
       trace(pen, blue, [ends.map((end) => [left, Number.isFinite(end) ? end : frame.bottom - gutter]), ...caps]);

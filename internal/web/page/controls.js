@@ -5,6 +5,7 @@ import { settings, title } from "./format.js";
 import { canBeLog } from "./view.js";
 
 const option = (item) => html("option", { value: item.name }, title(item));
+const none = () => html("option", { value: "" }, "none");
 
 export function showControls(view, changed) {
   function menu(id, label, options, chosen, choose, scaled) {
@@ -44,14 +45,15 @@ export function showControls(view, changed) {
     return html("label", {}, text, range);
   }
 
+  // To choose y's axis for x swaps the two.
+  const chooseX = (name) => view.chooseSides(name, name === view.y?.name ? view.x.name : view.y?.name);
   const outputsOf = (curve) => view.outputs.filter((output) => output.curve === curve).map(option);
   const curves = view.layout.curves.map((curve) => html("optgroup", { label: `curve over ${curve.abscissa.name}` }, ...outputsOf(curve)));
-  const none = html("option", { value: "" }, "none");
   byId("choices").replaceChildren(
     menu("method", "Method", view.layout.methods.map((name) => option({ name })), { name: view.method }, (name) => (view.method = name)),
     menu("output", "Output", [...outputsOf(undefined), ...curves], view.output, (name) => view.chooseOutput(name), true),
-    menu("x", "x axis", view.coordinates.map(option), view.x, (name) => view.chooseSides(name, name === view.y?.name ? view.x.name : view.y?.name), true),
-    menu("y", "y axis", [none, ...view.partners().map(option)], view.y, (name) => view.chooseSides(view.x.name, name), true),
+    menu("x", "x axis", view.x ? view.coordinates.map(option) : [none()], view.x, chooseX, true),
+    menu("y", "y axis", [none(), ...view.partners().map(option)], view.y, (name) => view.chooseSides(view.x.name, name), true),
   );
   byId("sliders").replaceChildren(...view.pinnedAxes().map(slider));
 }

@@ -19,7 +19,8 @@ export function showFigure(slice, style) {
   cells = new Cells(slice, style);
   byId("figure").hidden = false;
   const fixed = slice.fixed.flatMap((parameter, i) => [i ? ", " : " at ", html("span", {}, settings(parameter, 0))]);
-  const bars = cells.simulated && !cells.y ? " Bars are ± 1 standard error." : "";
+  const bounds = cells.bounds.some((bound) => bound > 0) ? ", or a 95% bound where there was no spike" : "";
+  const bars = cells.simulated && !cells.y ? ` Bars are ± 1 standard error${bounds}.` : "";
   update(byId("caption"), `${style.output} by ${slice.method}`, ...fixed, `.${bars}`);
   draw();
 }

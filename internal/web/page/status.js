@@ -31,6 +31,7 @@ export function showSweeps({ sweeps, workers }, chosen) {
   }
   const [list, newestFirst] = [byId("sweeps"), [...links.values()].reverse()];
   if (list.children.length !== links.size || newestFirst.some((link, i) => link !== list.children[i])) list.replaceChildren(...newestFirst);
+  update(byId("sweep-count"), whole(sweeps.length));
   byId("no-sweeps").hidden = sweeps.length > 0;
 }
 
