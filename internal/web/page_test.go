@@ -20,12 +20,13 @@ const (
 	marked = `{name: marked, model: lif, methods: [first-order], parameters:
   {mu: 15, sigma: 3, tau_s: {from: 0.01, to: 30, points: 20, scale: log}, v_reset: {from: 8, to: 22, step: 1}}}`
 	simulated = `{name: simulated, model: lif, methods: [monte-carlo], parameters: {mu: {from: 6, to: 22, step: 2}, sigma: 2}, monte_carlo: {duration: 5 s}}`
+	steep     = `{name: steep, model: lif, parameters: {mu: {from: 0, to: 30, points: 40}, sigma: {from: 0.5, to: 8, points: 30}}}`
 	single    = `{name: single, model: lif, parameters: {mu: 20, sigma: 2}}`
 )
 
 // TestPage goes in through TLS and the token, which shows that a browser takes both.
 func TestPage(t *testing.T) {
-	database := sweeptest.Database(t, curves, words, marked, simulated, single)
+	database := sweeptest.Database(t, curves, words, marked, simulated, single, steep)
 	recordExample(database, "refractory", 0)
 	sweeptest.Record(database, parse(list(t)), math.MaxInt64)
 	recordMarkup(database)
@@ -113,6 +114,11 @@ func TestPage(t *testing.T) {
 		b.awaitFigure("off the log scale (unconverged)")
 		b.pointAt("6", "10")
 		b.await("#readout", "no spike; rate < ", "(unconverged) at mu = 6 mV")
+	})
+	run("many decades", func(b *browser) {
+		b.openSweep("steep")
+		b.do(chromedp.Click("#log-output"))
+		b.awaitFigure("below 1e-8 Hz, off the log scale: " + stored("count(*) FROM steep WHERE rate < 1e-8") + " cells")
 	})
 	run("words", func(b *browser) {
 		b.openSweep("words", "coupling = annealed")

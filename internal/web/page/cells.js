@@ -3,6 +3,9 @@
 import { quantity, settings } from "./format.js";
 import { coordinatesOf } from "./view.js";
 
+// Rates below threshold fall by hundreds of decades, which would squeeze all the others into one colour.
+const mostDecades = 10;
+
 export class Cells {
   constructor(slice, style) {
     const column = (suffix) => slice.columns.find(({ name }) => name === style.output + suffix);
@@ -15,6 +18,8 @@ export class Cells {
     this.errors = column("_se")?.values ?? [];
     this.bounds = column("_upper")?.values ?? [];
     this.simulated = [this.errors, this.bounds].some((values) => values.some((value) => value !== null));
+    const highest = this.output.values.reduce((most, value) => Math.max(most, value), 0);
+    this.floor = Math.max(Number.MIN_VALUE, Number(`1e${Math.ceil(Math.log10(highest || 1)) - mostDecades}`));
     // A sweep of one point has no axis.
     this.x = find(style.x) ?? { name: "method", values: [slice.method] };
     this.y = find(style.y);
@@ -35,12 +40,17 @@ export class Cells {
     return this.slice.status_names[this.slice.status[cell]];
   }
 
+  // onScale turns a value that the scale has no place for into null.
+  onScale(value) {
+    return this.style.logValue && value < this.floor ? null : value;
+  }
+
   // kind says how a cell is drawn.
   kind(cell) {
     const [value, status] = [this.output.values[cell], this.status(cell)];
     if (status === "pending") return "pending";
     if (value === null) return "missing";
-    if (this.style.logValue && value <= 0) return "offScale";
+    if (this.onScale(value) === null) return "offScale";
     return status === "ok" ? "ok" : "warning";
   }
 

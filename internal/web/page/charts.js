@@ -29,7 +29,7 @@ function pixels(cells, coordinate, place) {
 function drawLine(root, pen, cells, kinds) {
   const { x, output, style } = cells;
   const gutter = kinds.every(isPlaced) ? 0 : 16;
-  const reach = output.values.concat(kinds.flatMap((_, cell) => cells.bar(cell)));
+  const reach = output.values.concat(kinds.flatMap((_, cell) => cells.bar(cell))).map((value) => cells.onScale(value));
   const frame = drawFrame(root, pen, { x: side(x, style.logX, withMargin), y: side(output, style.logValue, withMargin, reach), gutter });
   const across = pixels(cells, x, frame.x);
   const at = (cell) => [across(cell), isPlaced(kinds[cell]) ? frame.y(output.values[cell]) : frame.bottom - gutter / 2];
@@ -43,9 +43,9 @@ function drawLine(root, pen, cells, kinds) {
   trace(pen, blue, runs);
   kinds.forEach((kind, cell) => {
     const [left, up] = at(cell);
-    const ends = cells.bar(cell).map(frame.y);
+    const ends = cells.bar(cell).map((end) => (cells.onScale(end) === null ? NaN : frame.y(end)));
     if (ends.some(Number.isFinite)) {
-      // On a log scale a bar may reach 0, and then runs to the frame with no cap.
+      // On a log scale a bar may reach below the floor, and then runs to the frame with no cap.
       const caps = ends.filter(Number.isFinite).map((end) => [[left - 4, end], [left + 4, end]]);
       pen.lineWidth = 1;
       trace(pen, blue, [ends.map((end) => [left, Number.isFinite(end) ? end : frame.bottom - gutter]), ...caps]);
@@ -58,7 +58,7 @@ function drawLine(root, pen, cells, kinds) {
 
 function drawColoured(root, pen, cells, widen) {
   const { x, y, output, style } = cells;
-  const colour = side(output, style.logValue);
+  const colour = side(output, style.logValue, undefined, output.values.map((value) => cells.onScale(value)));
   const frame = drawFrame(root, pen, { x: side(x, style.logX, widen(x.values)), y: side(y, style.logY, widen(y.values)), colour });
   const [across, up] = [pixels(cells, x, frame.x), pixels(cells, y, frame.y)];
   return { frame, at: (cell) => [across(cell), up(cell)], colourOf: (cell) => shade(colour.scale.place(output.values[cell])) };

@@ -3,7 +3,7 @@
 import { Cells } from "./cells.js";
 import { drawChart } from "./charts.js";
 import { byId, html, update } from "./dom.js";
-import { count, settings } from "./format.js";
+import { count, quantity, settings } from "./format.js";
 
 const plot = byId("plot");
 let cells, chart, chosen;
@@ -44,10 +44,11 @@ function draw() {
 
 function showLegend(kinds) {
   const entries = new Map();
+  const offScale = `below ${quantity(cells.floor, cells.output.unit, 1)}, off the log scale`;
   kinds.forEach((kind, cell) => {
     if (kind === "ok") return;
     const status = cells.status(cell);
-    const words = { warning: status, missing: "no value", offScale: "0 or less, off the log scale", pending: "not computed yet" }[kind];
+    const words = { warning: status, missing: "no value", offScale, pending: "not computed yet" }[kind];
     const label = kind === "warning" || kind === "pending" || status === "ok" ? words : `${words} (${status})`;
     entries.set(label, { kind, total: 1 + (entries.get(label)?.total ?? 0) });
   });
