@@ -24,8 +24,7 @@ func runCommand() *cli.Command {
 		CustomHelpTemplate: examples(
 			"coordinator run examples/refractory.yaml",
 			"coordinator run big.yaml --dry-run",
-			"coordinator run big.yaml --http localhost:8080",
-			"coordinator run big.yaml --cores 0 --listen :0 --join big.join"),
+			"coordinator run big.yaml --cores 0 --listen :0 --join big.join --http localhost:8080"),
 		Action: run,
 	}
 }
