@@ -99,7 +99,7 @@ func TestPortAndCredentialsSurviveARestart(t *testing.T) {
 	if _, after := listen(t, config); !reflect.DeepEqual(after, before) {
 		t.Error("the join file changed")
 	}
-	for _, path := range []string{config.JoinFile, config.JoinFile+".key"} {
+	for _, path := range []string{config.JoinFile, config.JoinFile + ".key"} {
 		if info, err := os.Stat(path); err != nil || info.Mode().Perm() != 0o600 {
 			t.Errorf("%s: %v, %v", path, info.Mode(), err)
 		}
