@@ -29,7 +29,7 @@ type DispatcherConfig struct {
 	// Owner tells this coordinator from others on the server, in letters and digits. One that keeps it across a
 	// restart clears its old jobs and receives the reports that were on their way. The default is random.
 	Owner string
-	// JobTime is how long a job should take. The default is a second.
+	// JobTime is how long a job should take. The default is a second. It grows in proportion beyond 2,000 cores.
 	JobTime time.Duration
 	// Lease is how long a silent worker keeps its jobs. The default is DefaultLease.
 	Lease time.Duration

@@ -163,14 +163,18 @@ func (g *group) nextTask() (next *task) {
 	return next
 }
 
-// target is the time that a job should take. It shrinks near the end, so that all cores finish together.
+// target is the time that a job should take. It shrinks near the end, so that all cores finish together, but not
+// below what a crowd adds to it.
 func (s *schedule) target() time.Duration {
 	seconds := 0.0
 	for _, t := range s.tasks {
 		seconds += float64(t.unreceived) * t.recent.perPoint()
 	}
-	share := min(seconds/float64(4*max(1, s.cores)), s.jobTime.Seconds())
-	return max(time.Duration(share*float64(time.Second)), min(shortestJob, s.jobTime))
+	// Beyond this many cores, jobs grow so that the coordinator sees no more of them in a second.
+	const crowd = 2000
+	longest := time.Duration(float64(s.jobTime) * max(1, float64(s.cores)/crowd))
+	share := min(seconds/float64(4*max(1, s.cores)), longest.Seconds())
+	return max(time.Duration(share*float64(time.Second)), min(shortestJob, s.jobTime), longest-s.jobTime)
 }
 
 // settle takes in a checked report. It returns what there is to record, if anything, and the jobs that workers

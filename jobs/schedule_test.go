@@ -99,6 +99,17 @@ func TestJobsTakeASecondAndShrinkAtTheEnd(t *testing.T) {
 	}
 }
 
+func TestJobsGrowWithACrowdOfCores(t *testing.T) {
+	for cores, want := range map[int]time.Duration{2000: time.Second, 100_000: 50 * time.Second} {
+		s := newSchedule(cores)
+		task := addTask(s, "s", 1_000_000)
+		settleAndRecord(s, task, results(s.issue(time.Time{}), 1, time.Minute))
+		if got := s.target(); got != want {
+			t.Errorf("jobs for %d cores take %v, want %v", cores, got, want)
+		}
+	}
+}
+
 func TestOnlyTheDeadlyPointFails(t *testing.T) {
 	const deadly = 3333
 	s := newSchedule(1)
