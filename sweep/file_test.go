@@ -117,6 +117,7 @@ func TestListsAsPeopleSaveThem(t *testing.T) {
 		"title":        "Inputs for Fig. 1, \"final\"\n\nmu, sigma, tau_s\n15.5, 5, 0.5\n,,\n# skipped\n-1.25, 6, 2\n\n",
 		"units":        "μ (mV),sigma [V],tau_s (µs)\n15.5,0.005,500\n-1.25,0.006,2 ms\n",
 		"pandas":       ",mu,sigma,tau_s\n0,15.5,5,0.5\n1,-1.25,6,2\n",
+		"remarks":      "Label,mu,sigma,tau_s,Remarks\nlow,15.5,5,0.5,\"see Fig. 1, left\"\nhigh,-1.25,6,2\n",
 		"numpy":        "# mu,sigma,tau_s\n1.55e+01,5.0e+00,5.0e-01\n-1.25e+00,6.0e+00,2.0e+00\n",
 		"quoted":       "\"mu\",\"sigma\",\"tau_s\",\n\"15,5\",\"5\",\"0,5\",\n\"-1,25\",\"6\",\"2\",\n",
 		"our export":   "method,mu,sigma,tau_s,status,rate\nwhite,15.5,5,0.5,ok,1\nwhite,-1.25,6,2,ok,2\nshift,15.5,5,0.5,ok,3\n",

@@ -129,7 +129,14 @@ func printOutcomeText(c *cli.Context, s *store.Summary, change store.Change, ela
 	for n := 2; exists(file); n++ { // it may be the sweep's own list of points
 		file = fmt.Sprintf("%s-%d.csv", base, n)
 	}
-	_, err := fmt.Fprintf(out, "Next:\n  coordinator export %s%s -o %s\n  sqlite3 -header -column %s %s\n",
+	fmt.Fprintln(out, "Next:")
+	if s.Points > 1 || len(s.Curves) > 0 {
+		fmt.Fprintf(out, "  coordinator plot %s%s\n", name, option)
+	}
+	if len(s.Methods) > 1 {
+		fmt.Fprintf(out, "  coordinator compare %s%s\n", name, option)
+	}
+	_, err := fmt.Fprintf(out, "  coordinator export %s%s -o %s\n  sqlite3 -header -column %s %s\n",
 		name, option, terminal.ShellWord(file), terminal.ShellWord(database), terminal.ShellWord(query))
 	for _, curve := range s.Curves {
 		fmt.Fprintf(out, "  coordinator export %s%s --curve %s\n", name, option, curve.Output)

@@ -59,6 +59,8 @@ var (
 	likeGrouped     = regexp.MustCompile(`^[+-]?[1-9]\d{0,2}\.\d{3}$`)
 	likeTitle       = regexp.MustCompile(`\pL{4}`) // a word, and not a unit
 	indexHeading    = regexp.MustCompile(`(?i)^(|#|index|unnamed: 0)$`)
+	// Any other unknown heading may be a misspelt parameter, which must not be passed over.
+	noteHeading = regexp.MustCompile(`(?i)^(note|remark|comment|label|name|description|id)s?$`)
 )
 
 // ParsePoints reads a table with a column for each of some parameters of the model. It takes commas, semicolons
@@ -199,7 +201,7 @@ func (r *pointReader) readHeadings(headings []string) (err error) {
 		parameter, err := Parameter(r.model, name)
 		_, isExported := Match(name, exported)
 		switch {
-		case field == 0 && indexHeading.MatchString(heading):
+		case field == 0 && indexHeading.MatchString(heading), err != nil && noteHeading.MatchString(heading):
 		case heading == "":
 			r.unnamed = append(r.unnamed, field)
 		case err != nil && isExported:
