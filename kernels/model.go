@@ -111,6 +111,9 @@ func (m *Model) ParameterIndex(name string) (int, error) {
 
 // OutputIndex returns the position of an output in Outputs.
 func (m *Model) OutputIndex(name string) (int, error) {
+	if slices.Contains(m.ParameterNames(), name) && !slices.Contains(m.OutputNames(), name) {
+		return 0, fmt.Errorf("%s is a parameter here, not an output; every table has it as a column", name)
+	}
 	return m.find("output", name, m.OutputNames())
 }
 

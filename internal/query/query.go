@@ -46,18 +46,19 @@ func Vocabulary(s *table.Sweep, solving bool) *kernels.Model {
 			model.Outputs = append(model.Outputs, kernels.Output{Name: column.Name}, kernels.Output{Name: column.Name + "_error"})
 		}
 	}
-	symbols := map[string]string{}
+	declared := map[string]kernels.Parameter{}
 	if known, err := catalogue.Find(s.Model); err == nil {
 		for _, form := range known.AllForms() {
 			for _, parameter := range form.Parameters {
-				symbols[parameter.Name] = parameter.Symbol
+				declared[parameter.Name] = parameter
 			}
 		}
 	}
 	for _, c := range columns {
 		if !slices.Contains(model.ParameterNames(), c.Name) {
 			model.Parameters = append(model.Parameters, kernels.Parameter{
-				Name: c.Name, Unit: c.Unit, Choices: c.Choices, Symbol: symbols[c.Name], Min: -math.MaxFloat64, Max: math.MaxFloat64})
+				Name: c.Name, Unit: c.Unit, Choices: c.Choices, Symbol: declared[c.Name].Symbol, Whole: declared[c.Name].Whole,
+				Min: -math.MaxFloat64, Max: math.MaxFloat64})
 		}
 	}
 	return model

@@ -5,6 +5,7 @@ import (
 	"math"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/ifsweep/ifsweep/internal/reference"
@@ -65,6 +66,36 @@ func TestSimulatedDensityOfARegularNeuron(t *testing.T) {
 		if !near(measured[2*i], want, 0.06) {
 			t.Errorf("density at %v is %v +- %v, want %v", voltages[i], measured[2*i], measured[2*i+1], want)
 		}
+	}
+}
+
+func TestMeanVoltageOfARegularNeuronHasAnHonestError(t *testing.T) {
+	row := reference.Row{Model: "lif", Parameters: values{"mu": 25, "sigma": 0.1}, Output: "mean_v"}
+	row.Value = leaky.solve(t, "exact", row.Parameters, "mean_v")["mean_v"]
+	if _, scores := sample(t, row, kernels.Simulation{Duration: 50 * msPerSecond}, 30); !(floats.Norm(scores, 2) < 1.4*math.Sqrt(30)) {
+		t.Errorf("z-scores %.1f", scores)
+	}
+}
+
+func TestABurstIsNotTakenForTheStationaryState(t *testing.T) {
+	settings := kernels.Simulation{MaxDuration: 5000 * msPerSecond}
+	for d, point := range map[*drift]values{exponential: {"mu": 10, "sigma": 0.5, "v_reset": 19}, quadratic: {"mu": -1, "sigma": 0.3, "v_reset": 19}} {
+		if got := d.eval(t, "monte-carlo", point, settings); got.Status != kernels.Unconverged {
+			t.Errorf("%s: %v, but exact gives %v", d.name, got, d.solve(t, "exact", point, "rate"))
+		}
+	}
+	mixing := values{"mu": 12, "sigma": 4, "v_reset": 17}
+	got, want := exponential.eval(t, "monte-carlo", mixing, kernels.Simulation{Precision: 0.004}), exponential.solve(t, "exact", mixing, "rate")["rate"]
+	if requireAgreement(t, "the rate", got.Values["rate"], got.Values["rate_se"], want, 0.004*want); got.Status != kernels.OK {
+		t.Error(got.Outcome)
+	}
+}
+
+// Some sixty intervals of a CV of 1.6 miss the long ones, and would give about 1.1.
+func TestTooFewIntervalsGiveNoCV(t *testing.T) {
+	point := values{"mu": 0.5, "sigma": 5, "tau_r": 0, "v_reset": -20}
+	if got := perfect.eval(t, "monte-carlo", point, kernels.Simulation{Duration: 100 * msPerSecond}, "rate", "cv").Values; got["cv"] != 0 || got["rate"] == 0 {
+		t.Error(got)
 	}
 }
 
@@ -159,7 +190,7 @@ func TestEveryProgramGivesTheSameBitsOnEveryPath(t *testing.T) {
 			var want values
 			for _, path := range lanes.Available() {
 				t.Setenv("IFSWEEP_CPU", path.String())
-				settings := kernels.Simulation{Duration: 20 * msPerSecond, Modulation: 0.4}
+				settings := kernels.Simulation{Duration: 50 * msPerSecond, Modulation: 0.4}
 				got := d.eval(t, "monte-carlo", inputs, settings, "rate", "cv", "mean_v", "density", "response_sigma").Values
 				if alone := d.eval(t, "monte-carlo", inputs, settings).Values; len(got) != 12 || alone["rate"] != got["rate"] || (want != nil && !maps.Equal(got, want)) {
 					t.Errorf("%s at %v on %s: %v; the rate alone %v; portable %v", d.name, inputs, path, got, alone, want)

@@ -17,7 +17,7 @@ import (
 // trains for a random part of their next step, and weighs what it sees by that step's length.
 
 const (
-	stepsPerGlimpse = 8
+	stepsPerGlimpse, leastGlimpses = 8, 2000
 	// Lanes are summed in pairs, which halves the memory of a long density.
 	observers = lanes.Count / 2
 )
@@ -38,11 +38,14 @@ func (s *simulation) observe(ctx context.Context, t *trains) error {
 	}
 	random, partial := rand.New(s.request.Random("glimpses")), *t.tables
 	tallies, glimpse := make([]spiketrain.Tally, lanes.Count), new(lanes.NeuronState)
+	// All lanes share a glimpse's part, so their scatter cannot show its noise. Golden steps spread the parts evenly.
+	golden := random.Float64()
 	for range s.glimpses() {
 		if t.Advance(stepsPerGlimpse, 0, tallies); ctx.Err() != nil {
 			return ctx.Err()
 		}
-		part := 1 - random.Float64()
+		golden = math.Mod(golden+(math.Phi-1), 1)
+		part := 1 - golden
 		for rung, step := range t.steps {
 			t.neuron.fillRung(&partial, rung, t.neuron.stride(part*step))
 		}
@@ -66,9 +69,9 @@ func (s *simulation) observe(ctx context.Context, t *trains) error {
 // glimpses gives the density's peak about the precision of the rate.
 func (s *simulation) glimpses() int {
 	if precision := s.request.Simulation.Precision; precision > 0 {
-		return int(min(1/(precision*precision), float64(100*s.estimate.Steps))) + s.estimate.WarmUpSteps/stepsPerGlimpse
+		return max(int(min(1/(precision*precision), float64(100*s.estimate.Steps))), leastGlimpses) + s.estimate.WarmUpSteps/stepsPerGlimpse
 	}
-	return s.estimate.Steps/stepsPerGlimpse + 1
+	return max(s.estimate.Steps/stepsPerGlimpse, leastGlimpses)
 }
 
 // bins returns the bin around each voltage of the density, and all their edges.
@@ -131,8 +134,8 @@ func (s *simulation) reportObserved(seen *[observers]observer, tallies []spiketr
 			share, shareError := ratio(func(o *observer) float64 {
 				return bin.Count(func(edge float64) float64 { return o.between[edges.Cell(edge)] })
 			}, func(o *observer) float64 { return times[o] })
-			width := sigma * (bin.To - bin.From)
-			s.result.SetMeasuredAt(densityOutput, i, complex(max(0, share)/width, 0), complex(shareError/width, 0))
+			width, oneSample := sigma*(bin.To-bin.From), 1/float64(s.glimpses()*lanes.Count)
+			s.result.SetMeasuredAt(densityOutput, i, complex(max(0, share)/width, 0), complex(max(shareError, oneSample)/width, 0))
 		}
 	}
 }

@@ -65,6 +65,9 @@ func (s *simulation) run(ctx context.Context) (err error) {
 	if s.estimate, err = spiketrain.Measure(ctx, trains, goal); err != nil {
 		return err
 	}
+	if err := s.allowForRest(ctx, trains, goal); err != nil {
+		return err
+	}
 	s.reportRate()
 	if s.request.Wants(meanVOutput, resetCurrentOutput, densityOutput) {
 		if err := s.observe(ctx, trains); err != nil {

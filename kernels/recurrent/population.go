@@ -20,6 +20,8 @@ type population struct {
 	spacing     float64
 	kick        float64
 	meanCurrent float64
+	// A warm-up runs on by a random part of stagger, which is the headStart until it has.
+	stagger, headStart float64
 
 	seeds  rand.Source
 	stream network.Stream
@@ -28,10 +30,14 @@ type population struct {
 	alarms alarms
 }
 
-// Restart spreads the voltages, so that the neurons do not start in step.
+// Restart spreads the voltages. Regular neurons stay in step for long all the same, so each network also warms up for
+// a time of its own: then the scatter of repeats shows their rhythm, which would otherwise be a bias.
 func (p *population) Restart() {
 	p.stream, p.alarms = network.Stream(p.seeds.Uint64()), p.alarms[:0]
 	p.wiring.Draw(p.seeds)
+	if p.stagger > 0 {
+		p.headStart = float64(p.stagger * (p.stream.Uniform() + p.stream.Uniform()) / 2)
+	}
 	for i := range p.cells {
 		voltage := p.reset + float64(p.stream.Uniform()*(p.threshold-p.reset))
 		p.cells[i] = cell{voltage: voltage, current: p.meanCurrent, fired: math.Inf(-1), alarm: math.Inf(1)}
@@ -44,6 +50,7 @@ func (p *population) Restart() {
 // Advance starts its clock at 0 each time, which keeps the digits of short intervals.
 func (p *population) Advance(ctx context.Context, duration float64, _ network.Stage, sample *network.Sample) error {
 	const eventsPerCheck = 1 << 14
+	duration, p.headStart = duration+p.headStart, 0
 	pulse := float64(p.spacing * p.stream.Exponential())
 	for event := 0; ; event++ {
 		if event%eventsPerCheck == 0 && ctx.Err() != nil {

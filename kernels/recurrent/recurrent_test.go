@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"gonum.org/v1/gonum/stat"
 	"pgregory.net/rapid"
 
 	"github.com/ifsweep/ifsweep/internal/reference"
@@ -77,6 +78,20 @@ func TestSimulationMeetsExact(t *testing.T) {
 		got, want := simulated(t, point, 0.002, "rate", "cv"), solved(t, "exact", point).Values
 		requireAgreement(t, got, "rate", want["rate"])
 		requireAgreement(t, got, "cv", want["cv"])
+	}
+}
+
+// These neurons are still in step when a short run ends.
+func TestRepeatsOfARegularNetworkAreUnbiased(t *testing.T) {
+	point := values{"mu": 20, "sigma": 3.2, "a_e": 0.5, "a_i": -0.5, "tau_r": 100, "k": 2, "delta": 0.1, "neurons": 20}
+	want := solved(t, "exact", point).Values["rate"]
+	var scores, rates []float64
+	for seed := range uint64(60) {
+		got := eval(t, LIFNetwork(), "monte-carlo", point, kernels.Simulation{Duration: 20 * msPerSecond, Seed: seed}).Values
+		scores, rates = append(scores, (got["rate"]-want)/got["rate_se"]), append(rates, got["rate"])
+	}
+	if mean, deviation := stat.MeanStdDev(scores, nil); !(math.Abs(mean) < 0.45 && deviation < 1.4) {
+		t.Errorf("z-scores have mean %v and deviation %v; the mean rate is %v, want %v", mean, deviation, stat.Mean(rates, nil), want)
 	}
 }
 

@@ -67,7 +67,7 @@ func simulate(ctx context.Context, request *kernels.Request, result *kernels.Res
 		goal.Batch, goal.Patience = goal.Length, max(4*goal.Relaxation, perNeuron/2)
 		goal.Length *= min(max(largeNetwork/float64(goal.Neurons), 1), longestStart)
 	} else {
-		goal.Patience = max(4*goal.Relaxation, perNeuron/(2*network.Samples))
+		goal.Patience, neurons.stagger = max(4*goal.Relaxation, perNeuron/(2*network.Samples)), goal.Relaxation
 	}
 	neurons.seeds = request.Random("")
 	estimate, err := network.Measure(ctx, neurons, goal)

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/ifsweep/ifsweep/kernels"
+	"github.com/ifsweep/ifsweep/kernels/internal/histogram"
 	"github.com/ifsweep/ifsweep/kernels/internal/lanes"
 	"github.com/ifsweep/ifsweep/kernels/internal/spiketrain"
 )
@@ -19,14 +20,13 @@ type perLane [lanes.Count]float64
 
 // observe continues the trains that measured the rate.
 func (s *simulation) observe(ctx context.Context, t *trains) error {
-	var edges []float64
-	width := s.binWidth()
+	var bins []histogram.Bin
+	var edges histogram.Edges
 	for _, v := range s.request.At(densityOutput) {
-		low, high := s.bin(v, width)
-		edges = append(edges, low, high)
+		b := histogram.Around(v, s.binWidth(), s.threshold, s.breaks()...)
+		bins, edges = append(bins, b), append(edges, b.From, b.Middle, b.To)
 	}
-	slices.Sort(edges)
-	edges = slices.Compact(edges)
+	edges = histogram.NewEdges(edges)
 
 	// Counts go to the first edge above a sample.
 	var voltages, samples perLane
@@ -56,26 +56,27 @@ func (s *simulation) observe(ctx context.Context, t *trains) error {
 			counts[i+1][lane] += counts[i][lane]
 		}
 	}
-	for i, v := range s.request.At(densityOutput) {
-		low, high := s.bin(v, width)
-		from, _ := slices.BinarySearch(edges, low)
-		to, _ := slices.BinarySearch(edges, high)
+	for i, b := range bins {
 		var inside perLane
 		for lane := range inside {
-			inside[lane] = float64(counts[to][lane] - counts[from][lane])
+			inside[lane] = b.Count(func(edge float64) float64 { return float64(counts[edges.Cell(edge)][lane]) })
 		}
-		s.reportBin(i, low, high, &inside, &samples)
+		s.reportBin(i, b, &inside, &samples)
 	}
 	return nil
 }
 
-func (s *simulation) reportBin(i int, low, high float64, inside, samples *perLane) {
+func (s *simulation) reportBin(i int, b histogram.Bin, inside, samples *perLane) {
 	// In a bin this narrow beside its voltage, single precision has only a hundred numbers.
 	const narrowest = 1e-5
-	switch share, shareError := spiketrain.Ratio(inside[:], samples[:]); {
-	case high-low > narrowest*math.Abs(high):
-		s.result.SetMeasuredAt(densityOutput, i, complex(share/(high-low), 0), complex(shareError/(high-low), 0))
-	case share == 0 && (low >= s.threshold || math.Abs(high) > s.threshold+math.Abs(s.reset)):
+	share, shareError := spiketrain.Ratio(inside[:], samples[:])
+	switch width := b.To - b.From; {
+	case b.V > s.threshold:
+		s.result.SetMeasuredAt(densityOutput, i, 0, 0)
+	case width > narrowest*math.Abs(b.To):
+		oneSample := 1 / (lanes.Count * samples[0])
+		s.result.SetMeasuredAt(densityOutput, i, complex(max(0, share)/width, 0), complex(max(shareError, oneSample)/width, 0))
+	case !(math.Abs(share) > 0) && math.Abs(b.To) > s.threshold+math.Abs(s.reset):
 		s.result.SetMeasuredAt(densityOutput, i, 0, 0)
 	default:
 		s.result.Lower(kernels.Unconverged, "a bin of the density is narrower than rounding")
@@ -105,14 +106,10 @@ func (s *simulation) binWidth() float64 {
 	return cmp.Or(s.request.Simulation.BinWidth, min(deviation, s.threshold-min(s.reset, 0))/bins)
 }
 
-// bin returns the ends of the bin around a voltage. It reaches across neither the threshold nor the step at the reset.
-func (s *simulation) bin(v, width float64) (low, high float64) {
-	low, high = v-float64(width/2), v+float64(width/2)
-	switch {
-	case v >= s.threshold:
-		return v, high
-	case v >= s.reset:
-		return max(low, s.reset), min(high, s.threshold)
+// breaks are where the density steps or ends: at the reset, and as far down as pulses or the leak can take a neuron.
+func (s *simulation) breaks() []float64 {
+	if s.inputs[inhibitory].Rate == 0 {
+		return []float64{s.reset, 0}
 	}
-	return low, min(high, s.reset)
+	return []float64{s.reset, s.inputs[inhibitory].Reversal}
 }

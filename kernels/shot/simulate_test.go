@@ -106,7 +106,7 @@ func TestResultsRepeatOnAnyMachine(t *testing.T) {
 		want string
 	}{
 		{at("mu=5 sigma=4.1 a_e=1.7 a_i=-0.9 tau_r=2"), "4411850045600a04"},
-		{variants["conductance mixture"], "718499bc9e5e8643"},
+		{variants["conductance mixture"], "af04a8231d97f151"},
 	} {
 		for _, path := range lanes.Available() {
 			t.Setenv("IFSWEEP_CPU", path.String())

@@ -131,9 +131,11 @@ func (m *measurement) start(ctx context.Context) error {
 	m.network.Restart()
 	var warm Sample
 	err := m.network.Advance(ctx, m.warmUp, WarmingUp, &warm)
-	waits := !m.started && !m.SomeStaySilent
-	for waits && err == nil && m.warmUp < m.Patience && warm.FirstSpikes < (1-unfiredShare)*float64(m.Neurons) {
-		longer := min(1.25*m.warmUp, m.Patience)
+	// In a tiny network the others may silence a neuron for good.
+	const mostRelaxations = 300
+	waits, patience := !m.started && !m.SomeStaySilent, min(m.Patience, mostRelaxations*m.Relaxation)
+	for waits && err == nil && m.warmUp < patience && warm.FirstSpikes < (1-unfiredShare)*float64(m.Neurons) {
+		longer := min(1.25*m.warmUp, patience)
 		err = m.network.Advance(ctx, longer-m.warmUp, WarmingUp, &warm)
 		m.warmUp = longer
 	}

@@ -69,6 +69,11 @@ func (w *window) estimate(fairIntervals bool) Estimate {
 		mean := t.Sum / t.Spikes
 		return math.Sqrt(max(0, t.Squares/t.Spikes-float64(mean*mean))) / (w.typical + mean)
 	})
+	// A sample that lacks the rare long intervals has too small a CV, and cannot tell.
+	const intervalsPerSquaredCV = 300
+	if total.Spikes < intervalsPerSquaredCV*e.CV*e.CV {
+		e.CV, e.CVError = math.NaN(), math.NaN()
+	}
 	return e
 }
 
