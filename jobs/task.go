@@ -9,7 +9,7 @@ import (
 	"github.com/ifsweep/ifsweep/sweep"
 )
 
-// A task is a part while it is being dispatched. Each of its points is in exactly one of todo, retries and the
+// A task is a part while it is being dispatched. Each of its points is in exactly one of unissued, retries and the
 // jobs, until it is received.
 type task struct {
 	id     string
@@ -18,7 +18,7 @@ type task struct {
 	plan   func() ([]byte, error)
 	group  *group
 
-	todo     sweep.Spans
+	unissued sweep.Spans
 	retries  []retry
 	jobs     map[uint64]*job
 	received sweep.Spans
@@ -58,8 +58,8 @@ func newTask(part *sweep.Part) (*task, error) {
 		id: part.ID, sweep: part.Sweep, layout: layout, plan: sync.OnceValues(part.Sweep.Encode),
 		jobs: map[uint64]*job{}, received: slices.Clone(part.Done),
 	}
-	t.todo = t.received.Missing(t.whole())
-	t.unrecorded, t.unreceived = t.todo.Len(), t.todo.Len()
+	t.unissued = t.received.Missing(t.whole())
+	t.unrecorded, t.unreceived = t.unissued.Len(), t.unissued.Len()
 	return t, err
 }
 
@@ -75,22 +75,22 @@ func (t *task) next(points int64) (retry, bool) {
 			return r, true
 		}
 	}
-	if len(t.todo) == 0 {
+	if len(t.unissued) == 0 {
 		return retry{}, false
 	}
-	span := t.todo[0]
+	span := t.unissued[0]
 	span.End = min(span.End, span.First+points)
-	t.todo.Remove(span)
+	t.unissued.Remove(span)
 	return retry{span: span}, true
 }
 
-func (t *task) hasWork() bool { return len(t.todo)+len(t.retries) > 0 }
+func (t *task) hasWork() bool { return len(t.unissued)+len(t.retries) > 0 }
 
 // receive notes that a span is computed, and returns how many of its points are new.
 func (t *task) receive(span sweep.Span) int64 {
 	fresh := t.received.Missing(span).Len()
 	t.received.Add(span)
-	t.todo.Remove(span)
+	t.unissued.Remove(span)
 	t.unreceived -= fresh
 	return fresh
 }
@@ -98,7 +98,7 @@ func (t *task) receive(span sweep.Span) int64 {
 // giveBack makes the points of a span that are still missing fresh again.
 func (t *task) giveBack(span sweep.Span) {
 	for _, missing := range t.received.Missing(span) {
-		t.todo.Add(missing)
+		t.unissued.Add(missing)
 	}
 }
 

@@ -1,0 +1,27 @@
+package meanfield
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/ifsweep/ifsweep/internal/input"
+)
+
+func FuzzParse(f *testing.F) {
+	paths, _ := filepath.Glob("../examples/networks/[bs]*.yaml")
+	for _, path := range paths {
+		text, err := os.ReadFile(path)
+		if err != nil {
+			f.Fatal(err)
+		}
+		f.Add(string(text))
+	}
+	absent := filepath.Join(f.TempDir(), "absent.db")
+	f.Fuzz(func(t *testing.T, text string) {
+		if _, err := Parse(t.Context(), "n.yaml", text, absent); err != nil && !(input.IsError(err) && strings.HasPrefix(err.Error(), "n.yaml")) {
+			t.Fatalf("%v is no input error that names the file", err)
+		}
+	})
+}
