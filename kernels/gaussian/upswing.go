@@ -117,8 +117,7 @@ func (r *reduced) fillBend(t *lanes.NeuronTables) {
 		lanes.Fill(&t.Quadratic, 1/(2*r.sharpness))
 		lanes.Fill(&t.Mirror, 2)
 	case exponential:
-		logarithm := lastHolding(-100, 100, func(x float64) bool { return elementary.Exp(x) <= r.sharpness })
-		lanes.Fill(&t.LogScale, logarithm/math.Ln2)
+		lanes.Fill(&t.LogScale, elementary.Log(r.sharpness)/math.Ln2)
 		lanes.Fill(&t.LogSlope, 1/(math.Ln2*r.sharpness))
 	}
 }
