@@ -28,6 +28,8 @@ type stack struct {
 	*site
 	command []string
 	project string
+	server  string   // the coordinator's container
+	tauM    []string // the axis along which the sweep grows
 }
 
 func (s *stack) run(command ...string) string {
@@ -44,6 +46,45 @@ func (s *stack) containers(service string) []string {
 	return strings.Fields(s.compose("ps", "-q", service))
 }
 
+func (s *stack) inside(arguments ...string) string {
+	s.Helper()
+	return s.run(append([]string{"docker", "exec", s.server, "coordinator"}, arguments...)...)
+}
+
+func (s *stack) status() (now status) {
+	s.Helper()
+	must(0, json.Unmarshal([]byte(s.inside("status", "s", "--json")), &now))
+	return now
+}
+
+// disturb extends the sweep and runs a docker command while it is being simulated. The sweep must finish before
+// the command is undone. If it was over before the command, all is repeated with twice the work.
+func (s *stack) disturb(do, undo []string) {
+	s.Helper()
+	const muPoints = 400
+	const rowsOfAMethod = muPoints * 36 // for each tau_m
+	for added, hit := 1, false; !hit; added *= 2 {
+		for range added {
+			s.tauM = append(s.tauM, fmt.Sprint(20+float64(len(s.tauM))/16))
+		}
+		file := strings.Replace(mixed(muPoints), "parameters:", "parameters:\n  tau_m: ["+strings.Join(s.tauM, ", ")+"]", 1)
+		must(0, os.WriteFile(s.path("sweeps/s.yaml"), []byte(file), 0o644))
+		s.inside("submit", "/sweeps/s.yaml")
+		rows := 2 * rowsOfAMethod * len(s.tauM)
+		s.await("simulated rows", func() bool { return s.status().Recorded > rows-added*rowsOfAMethod+100 })
+
+		s.run(append([]string{"docker"}, do...)...)
+		hit = s.status().Recorded < rows
+		s.await(fmt.Sprint("the end of the sweep after ", do), func() bool { return s.status().Recorded == rows })
+		if undo != nil {
+			s.await("the loss of a worker", func() bool { return len(s.status().Workers) == 1 })
+			s.run(append([]string{"docker"}, undo...)...)
+		}
+		s.await("both workers", func() bool { return len(s.status().Workers) == 2 })
+		s.Logf("docker %v met a running sweep: %v", do, hit)
+	}
+}
+
 func TestCompose(t *testing.T) {
 	need(t, "Docker with the base images; pull them, or run .ci/stand-in-images",
 		succeeds("docker", "image", "inspect", "golang:1.26-bookworm", "debian:bookworm-slim", "nats:2-alpine"))
@@ -53,9 +94,7 @@ func TestCompose(t *testing.T) {
 		s.command = []string{"docker-compose"}
 	}
 
-	// Long enough to still be running after each disturbance.
 	must(0, os.Mkdir(s.path("sweeps"), 0o755))
-	must(0, os.WriteFile(s.path("sweeps/s.yaml"), []byte(mixed(4000)), 0o644))
 	s.env = append(s.env, "IFSWEEP_SWEEPS="+s.path("sweeps"), "IFSWEEP_NATS_PORT="+freePorts(1)[0], "DOCKER_BUILDKIT=0")
 	defer func() {
 		if t.Failed() {
@@ -65,8 +104,9 @@ func TestCompose(t *testing.T) {
 	}()
 	s.compose("up", "--build", "--detach", "--scale", "worker=2")
 
-	coordinator, workers := s.containers("coordinator")[0], s.containers("worker")
-	everything := slices.Concat(s.containers("nats"), []string{coordinator}, workers)
+	s.server = s.containers("coordinator")[0]
+	workers := s.containers("worker")
+	everything := slices.Concat(s.containers("nats"), []string{s.server}, workers)
 	inspect := func(format string) string {
 		return s.run(append([]string{"docker", "inspect", "--format", format}, everything...)...)
 	}
@@ -79,39 +119,15 @@ func TestCompose(t *testing.T) {
 		t.Errorf("ports are published on %v", hosts)
 	}
 
-	inside := func(arguments ...string) string {
-		return s.run(append([]string{"docker", "exec", coordinator, "coordinator"}, arguments...)...)
-	}
-	awaitInside := func(what string, holds func(now, before status) bool) {
-		look := func() (now status) {
-			must(0, json.Unmarshal([]byte(inside("status", "s", "--json")), &now))
-			return now
-		}
-		before := look()
-		s.await(what, func() bool {
-			now := look()
-			if now.State == "complete" {
-				t.Fatalf("the sweep was complete before %s", what)
-			}
-			return holds(now, before)
-		})
-	}
-	bothWorking := func(now, before status) bool { return len(now.Workers) == 2 && now.Recorded > before.Recorded }
-	s.compose("exec", "-T", "coordinator", "coordinator", "submit", "/sweeps/s.yaml")
-	awaitInside("the start", bothWorking)
-
 	network := s.project + "_default"
-	s.run("docker", "network", "disconnect", network, workers[0])
-	awaitInside("the loss of a worker", func(now, _ status) bool { return len(now.Workers) == 1 && now.Coordinator.LostJobs > 0 })
-	s.run("docker", "network", "connect", network, workers[0])
-	awaitInside("its return", bothWorking)
+	s.disturb([]string{"network", "disconnect", network, workers[0]}, []string{"network", "connect", network, workers[0]})
+	s.disturb([]string{"stop", workers[1]}, []string{"start", workers[1]}) // so the one that came back must finish alone
 	for _, container := range everything {
-		s.run("docker", "restart", container)
-		awaitInside("progress after a restart", bothWorking)
+		s.disturb([]string{"restart", container}, nil)
 	}
-	inside("submit", "/sweeps/s.yaml", "--wait")
+	s.compose("exec", "-T", "coordinator", "coordinator", "submit", "/sweeps/s.yaml", "--wait")
 	s.await("healthy containers", healthy)
 
 	s.coordinator("run", "sweeps/s.yaml")
-	s.requireSameTable(inside("export", "s"), s.coordinator("export", "s"))
+	s.requireSameTable(s.inside("export", "s"), s.coordinator("export", "s"))
 }

@@ -30,6 +30,9 @@ func (d *Dispatcher) onReport(message *nats.Msg, uploads assembler) {
 func (d *Dispatcher) accept(r *report) error {
 	d.mu.Lock()
 	defer d.mu.Unlock()
+	if r.Lost { // also if a copy has finished the job
+		d.lostJobs++
+	}
 	t := d.schedule.tasks[r.Part]
 	if t == nil {
 		return nil // finished or cancelled meanwhile
@@ -37,9 +40,6 @@ func (d *Dispatcher) accept(r *report) error {
 	within := t.whole()
 	if j := t.jobs[r.ID]; j != nil {
 		within = j.span
-		if r.Lost {
-			d.lostJobs++
-		}
 	}
 	if err := r.check(within, t.sweep.Model, t.layout); err != nil {
 		return err

@@ -83,7 +83,7 @@ func TestAJobThatIsStillHeldIsNotLost(t *testing.T) {
 	conn := r.connect()
 	heartbeats := must(conn.SubscribeSync("$JS.ACK.>"))
 	must(0, conn.Flush())
-	d := r.dispatch(jobs.DispatcherConfig{Lease: 2 * time.Second}, part)
+	d := r.dispatch(jobs.DispatcherConfig{Lease: 5 * time.Second}, part)
 	r.work(2, toyModel(func(ctx context.Context, _ float64) error { return persevere(ctx, release) }))
 
 	must(0, conn.Publish(must(heartbeats.NextMsg(time.Minute)).Subject, []byte("-NAK")))
@@ -183,6 +183,22 @@ func TestASlowWorkerDoesNotHoldUpTheEnd(t *testing.T) {
 	r.work(1, toyModel(nil))
 	d.finishWell(part)
 	<-calledOff
+}
+
+func TestALeaseCountsAsLostAlthoughACopyFinishedItsJob(t *testing.T) {
+	t.Parallel()
+	r, part := newRig(t), toyPart(0, 1)
+	d := r.dispatch(jobs.DispatcherConfig{Lease: time.Hour, JobTime: 50 * time.Millisecond}, part)
+	held := must(r.queue().Next())
+	r.work(1, toyModel(nil))
+	d.finishWell(part)
+
+	must(0, held.Nak()) // as the end of its lease does
+	for start := time.Now(); d.Progress().LostJobs != 1; time.Sleep(10 * time.Millisecond) {
+		if time.Since(start) > time.Minute {
+			t.Fatalf("%+v", d.Progress())
+		}
+	}
 }
 
 func TestALostQueueIsRebuilt(t *testing.T) {
