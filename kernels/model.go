@@ -77,6 +77,9 @@ type Constraint struct {
 	// Rule states the relation, as in "v_reset must be below v_th".
 	Rule  string
 	Holds func(Point) bool
+	// Reach marks a limit of what the model's input can be made to do, which the corners of a sound grid may pass.
+	// To break any other constraint at a single point is a mistake.
+	Reach bool
 }
 
 // ParameterNames returns the names of the parameters, in order.

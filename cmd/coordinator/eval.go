@@ -29,7 +29,7 @@ func evalCommand() *cli.Command {
 			&cli.StringFlag{Name: "max-duration", Category: simulation, Usage: "simulated `TIME` at which to give up", DefaultText: "the model's"},
 			&cli.StringFlag{Name: "duration", Category: simulation, Usage: "a fixed simulated `TIME`, in place of a precision"},
 			&cli.StringFlag{Name: "seed", Category: simulation, Usage: "the seed `N`", DefaultText: "1"},
-			&cli.StringFlag{Name: "bin-width", Category: simulation, Usage: "the `WIDTH` over which a density is averaged", DefaultText: "the model's"},
+			&cli.StringFlag{Name: "bin-width", Category: simulation, Usage: "the `WIDTH` of a density's bins", DefaultText: "the model's"},
 			&cli.StringFlag{Name: "modulation", Category: simulation, Usage: "the `AMPLITUDE` that probes a response", DefaultText: "the model's"},
 		},
 		CustomHelpTemplate: examples(
@@ -63,6 +63,9 @@ func eval(c *cli.Context) error {
 	point, err := model.Point(values)
 	if err != nil {
 		return input.Blame(err)
+	}
+	if err := refuseImpossible(model, point); err != nil {
+		return err
 	}
 	method, err := command.Parse(c, "method", model.DefaultMethod(point, point).Name, func(text string) (string, error) { return input.Method(model, text) })
 	if err != nil {
@@ -109,6 +112,21 @@ func eval(c *cli.Context) error {
 		}
 	}
 	return answer.print(c)
+}
+
+// refuseImpossible lets an input that is out of reach pass, since its status is the answer.
+func refuseImpossible(model *kernels.Model, point kernels.Point) error {
+	constraint := model.Violated(point)
+	if constraint == nil || constraint.Reach {
+		return nil
+	}
+	var given []string
+	for i, parameter := range model.Parameters {
+		if slices.Contains(constraint.Parameters, parameter.Name) {
+			given = append(given, fmt.Sprintf("%s is %v", parameter.Name, parameter.Show(point[i])))
+		}
+	}
+	return input.Errorf("the point is infeasible: %s (%s)", constraint.Rule, strings.Join(given, ", "))
 }
 
 // readAssignments reads name=value arguments, which give parameters or the abscissae of curves.

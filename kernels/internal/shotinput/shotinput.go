@@ -45,9 +45,11 @@ func Reachable(target func(kernels.Point) Target, parameters ...string) []kernel
 		Parameters: parameters,
 		Rule:       "rate_i must not be negative (with one a_e: mu at most sigma^2 / a_e)",
 		Holds:      func(p kernels.Point) bool { _, inhibition := target(p).Rates(); return inhibition >= 0 },
+		Reach:      true,
 	}, {
 		Parameters: parameters,
 		Rule:       "rate_e must not be negative (with one a_i: mu at least sigma^2 / a_i)",
 		Holds:      func(p kernels.Point) bool { excitation, _ := target(p).Rates(); return excitation >= 0 },
+		Reach:      true,
 	}}
 }
