@@ -11,6 +11,7 @@ import (
 	"github.com/ifsweep/ifsweep/internal/reference"
 	"github.com/ifsweep/ifsweep/kernels"
 	"github.com/ifsweep/ifsweep/kernels/internal/lanes"
+	"github.com/ifsweep/ifsweep/kernels/internal/modeltest"
 )
 
 // These tests hold what the simulation measures, beyond the leaky neuron's rate, against the analytic methods.
@@ -29,7 +30,7 @@ func requireAgreement(t *testing.T, what string, got, standardError, want, large
 func TestSimulatedVoltages(t *testing.T) {
 	voltages := []float64{-2, 2, 6, 9, 11, 13, 15, 17, 19, 19.8, 31}
 	for d, point := range firing {
-		settings := kernels.Simulation{Precision: 0.005, BinWidth: 0.2}
+		settings := kernels.Simulation{Precision: 0.0035, BinWidth: 0.2}
 		got, want := d.eval(t, "monte-carlo", point, settings, "mean_v").Values, d.solve(t, "exact", point, "mean_v")
 		requireAgreement(t, d.name+" mean_v", got["mean_v"], got["mean_v_se"], want["mean_v"], 0.02)
 
@@ -55,6 +56,26 @@ func TestSimulatedDensityAtItsCorners(t *testing.T) {
 	measured := leaky.curve(t, "monte-carlo", firing[leaky], settings, "density", voltages)
 	for i, want := range leaky.curve(t, "exact", firing[leaky], settings, "density", voltages) {
 		requireAgreement(t, "the density", measured[2*i], measured[2*i+1], want, 0.0007)
+	}
+}
+
+func TestSimulatedDensityIsWithinItsErrorsInItsLayers(t *testing.T) {
+	voltages := modeltest.CrowdedAround(floats.Span(make([]float64, 61), 5, 20), 10, 20)
+	for name, c := range map[string]struct {
+		*drift
+		point values
+	}{
+		"driven":        {leaky, values{"mu": 30, "sigma": 1}},
+		"weak noise":    {leaky, values{"mu": 19.5, "sigma": 0.3}},
+		"no leak":       {perfect, values{"mu": 10, "sigma": 1}},
+		"sharp upswing": {exponential, values{"mu": 14, "sigma": 5, "delta_t": 0.4, "v_th": 20}},
+	} {
+		measured := c.curve(t, "monte-carlo", c.point, kernels.Simulation{Precision: 0.004}, "density", voltages)
+		for _, v := range modeltest.RequireSameDensity(t, name, voltages, measured, c.curve(t, "exact", c.point, kernels.Simulation{}, "density", voltages)) {
+			if c.drift != exponential || math.Exp((v-15)/0.4) < steepestSimulated {
+				t.Errorf("%s: no density at %v", name, v)
+			}
+		}
 	}
 }
 

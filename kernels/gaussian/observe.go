@@ -25,6 +25,7 @@ const (
 // An observer sums up what the glimpses saw of some trains.
 type observer struct {
 	weight, voltage  float64
+	heaviest         float64
 	resets, currents float64
 	between          []float64 // weight between neighbouring edges of bins
 }
@@ -57,6 +58,7 @@ func (s *simulation) observe(ctx context.Context, t *trains) error {
 			o, weight, v := &seen[lane%observers], float64(glimpse.Age[lane])/part, -float64(glimpse.Distance[lane])
 			o.weight, o.voltage = o.weight+weight, o.voltage+float64(weight*v)
 			o.between[edges.Cell(v)] += weight
+			o.heaviest = max(o.heaviest, weight)
 			if t.state.Forced[lane] != 0 {
 				o.resets, o.currents = o.resets+1, o.currents+float64(t.state.Current[0][lane])
 			}
@@ -84,10 +86,27 @@ func (s *simulation) bins() (bins []histogram.Bin, edges histogram.Edges) {
 	width := min(max(gap, r.freeDeviation())/50, max(r.freeDeviation()/5, gap/500))
 	width = cmp.Or(s.request.Simulation.BinWidth/sigma, width)
 	for _, v := range s.request.At(densityOutput) {
-		b := histogram.Around((v-s.origin)/sigma, width, s.threshold/sigma, s.reset/sigma)
-		bins, edges = append(bins, b), append(edges, b.From, b.Middle, b.To)
+		v = (v - s.origin) / sigma
+		b := histogram.Around(v, width, s.boundAt(r.top), s.boundAt(r.reset))
+		if v > r.top || (v < r.reset && r.reset > s.reset/sigma) { // the upswing was cut short
+			b = histogram.Bin{V: v, Unknown: true}
+		}
+		bins, edges = append(bins, b), append(edges, b.Edges()...)
 	}
 	return bins, histogram.NewEdges(edges)
+}
+
+// boundAt is the reset or the threshold. White noise makes a layer in which diffusion keeps up with the drift, below
+// and, if the drift is downward, above. Filtered noise leaves the density an infinite slope.
+func (s *simulation) boundAt(v float64) histogram.Feature {
+	if s.reduced.slowestSynapse() > 0 {
+		return histogram.Feature{At: v}
+	}
+	f, speed := histogram.Step(v), s.speed(v*s.sigma())/s.sigma()
+	if f.Below = 1 / math.Abs(speed); speed < 0 {
+		f.Above = f.Below
+	}
+	return f
 }
 
 func (s *simulation) reportObserved(seen *[observers]observer, tallies []spiketrain.Tally, bins []histogram.Bin, edges histogram.Edges) {
@@ -113,7 +132,7 @@ func (s *simulation) reportObserved(seen *[observers]observer, tallies []spiketr
 	}
 
 	// Scaled to the time that is not refractory, the weights are the density's numerators.
-	times := map[*observer]float64{}
+	times, heaviestShare := map[*observer]float64{}, 0.0
 	for i := range seen {
 		o, both := &seen[i], tallies[i]
 		both.Add(tallies[i+observers])
@@ -122,20 +141,28 @@ func (s *simulation) reportObserved(seen *[observers]observer, tallies []spiketr
 			sum += w
 			o.between[j] = scale * sum
 		}
-		times[o] = both.Time
+		times[o], heaviestShare = both.Time, max(heaviestShare, o.heaviest/(observers*cmp.Or(o.weight, 1)))
 	}
 	for i, bin := range bins {
 		switch {
 		case bin.V > s.threshold/sigma:
 			s.result.SetMeasuredAt(densityOutput, i, 0, 0)
+		case bin.Unknown:
 		case !bin.Resolved():
 			s.result.Lower(kernels.Unconverged, "a bin of the density is narrower than rounding")
 		default:
-			share, shareError := ratio(func(o *observer) float64 {
-				return bin.Count(func(edge float64) float64 { return o.between[edges.Cell(edge)] })
-			}, func(o *observer) float64 { return times[o] })
+			shareOf := func(part func(total func(edge float64) float64) float64) (float64, float64) {
+				return ratio(func(o *observer) float64 {
+					return part(func(edge float64) float64 { return o.between[edges.Cell(edge)] })
+				}, func(o *observer) float64 { return times[o] })
+			}
+			share, shareError := shareOf(bin.Count)
+			bend, _ := shareOf(bin.Bend)
 			width, oneSample := sigma*(bin.To-bin.From), 1/float64(s.glimpses()*lanes.Count)
-			s.result.SetMeasuredAt(densityOutput, i, complex(max(0, share)/width, 0), complex(max(shareError, oneSample)/width, 0))
+			if share <= 0 { // an empty bin may have missed a glimpse of the longest step
+				oneSample = max(oneSample, heaviestShare)
+			}
+			s.result.SetMeasuredAt(densityOutput, i, complex(max(0, share)/width, 0), complex(histogram.Error(max(shareError, oneSample), bend)/width, 0))
 		}
 	}
 }

@@ -46,10 +46,15 @@ func (p *population) Advance(ctx context.Context, time float64, stage network.St
 	start, looks := p.now, math.Ceil(time*looksPerInterval/p.typicalInterval())
 	p.watch.begin(p, stage)
 	for look := 1.0; look <= looks; look++ {
-		if err := p.runUntil(ctx, start+float64(time*(look/looks)), sample); err != nil {
+		// Even looks could fall into step with the intervals, and find the same few voltages again and again.
+		_, early := math.Modf(float64(look * math.Phi))
+		if err := p.runUntil(ctx, start+float64(time*((look-early)/looks)), sample); err != nil {
 			return err
 		}
 		p.watch.look(p, sample)
+	}
+	if err := p.runUntil(ctx, start+time, sample); err != nil {
+		return err
 	}
 	p.watch.end(p, stage, time, sample)
 	return nil

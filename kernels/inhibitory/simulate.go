@@ -79,11 +79,11 @@ func (s *simulation) binAround(v float64) histogram.Bin {
 		width = min(width, 0.05)
 	}
 	width = cmp.Or(s.request.Simulation.BinWidth, width)
-	breaks := []float64{0}
+	features := []histogram.Feature{histogram.Step(0)}
 	if s.delta >= width {
-		breaks = append(breaks, -s.delta, 1-s.delta)
+		features = append(features, histogram.Step(-s.delta), histogram.Step(1-s.delta))
 	}
-	return histogram.Around(v, width, 1, breaks...)
+	return histogram.Around(v, width, histogram.Step(1), features...)
 }
 
 func (s *simulation) setWatch() {
@@ -91,7 +91,7 @@ func (s *simulation) setWatch() {
 	var edges []float64
 	for _, v := range request.At(densityOutput) {
 		b := s.binAround(v)
-		s.bins, edges = append(s.bins, b), append(edges, b.From, b.Middle, b.To)
+		s.bins, edges = append(s.bins, b), append(edges, b.Edges()...)
 	}
 	times := func(output int) (after []float64) {
 		for _, t := range request.At(output) {
@@ -118,10 +118,20 @@ func (s *simulation) reportNeurons() {
 		return s.estimate.Ratio(func(sample *network.Sample) float64 { return sample.Sums[sum] }, func(*network.Sample) float64 { return 1 })
 	}
 	variance, varianceError := mean(covarianceSum)
-	spread := math.Sqrt(max(0, variance))
-	s.result.SetMeasured(rateSpreadOutput, spread, math.Sqrt(max(0, variance)+varianceError)-spread)
+	spread, spreadError := root(variance, varianceError)
+	s.result.SetMeasured(rateSpreadOutput, spread, spreadError)
 	silent, silentError := mean(silentSum)
 	s.result.SetMeasured(silentShareOutput, silent, max(silentError, 1/float64(network.Samples*len(s.neurons))))
+}
+
+// root takes a measured variance to a spread. The root is steep near 0, so its error comes from four standard errors
+// below: a spread is then as many errors above 0 as its variance is.
+func root(variance, varianceError float64) (spread, spreadError float64) {
+	spread, spreadError = math.Sqrt(max(0, variance)), math.Sqrt(varianceError)
+	if variance > varianceError {
+		spreadError = varianceError / (spread + math.Sqrt(max(0, variance-float64(4*varianceError))))
+	}
+	return spread, spreadError
 }
 
 // accumulate makes a tally's counts running totals, and reports whether there is one.
@@ -132,14 +142,14 @@ func (s *simulation) accumulate(t *tally) bool {
 	return t != nil
 }
 
-// setShare gives a curve the ratio of two counts times a factor. No error is below that of a single event.
-func (s *simulation) setShare(output, i int, factor float64, part, all func(*network.Sample) float64) {
-	share, standardError := s.estimate.Ratio(part, all)
+// share returns the ratio of two counts. No error is below that of a single event.
+func (s *simulation) share(part, all func(*network.Sample) float64) (share, standardError float64) {
+	share, standardError = s.estimate.Ratio(part, all)
 	var events float64
 	for j := range s.estimate.Samples {
 		events += all(&s.estimate.Samples[j])
 	}
-	s.result.SetMeasuredAt(output, i, complex(factor*max(0, share), 0), complex(factor*max(standardError, 1/events), 0))
+	return max(0, share), max(standardError, 1/events)
 }
 
 func (s *simulation) reportDensity() {
@@ -155,23 +165,31 @@ func (s *simulation) reportDensity() {
 		case !b.Resolved():
 			s.result.Lower(kernels.Unconverged, "a bin of the density is narrower than rounding")
 		default:
-			s.setShare(densityOutput, i, 1/(b.To-b.From), func(sample *network.Sample) float64 {
-				return b.Count(func(edge float64) float64 { return *t.at(sample, edge) })
-			}, all)
+			totals := func(sample *network.Sample) func(float64) float64 {
+				return func(edge float64) float64 { return *t.at(sample, edge) }
+			}
+			share, shareError := s.share(func(sample *network.Sample) float64 { return b.Count(totals(sample)) }, all)
+			bend, _ := s.estimate.Ratio(func(sample *network.Sample) float64 { return b.Bend(totals(sample)) }, all)
+			width := b.To - b.From
+			s.result.SetMeasuredAt(densityOutput, i, complex(share/width, 0), complex(histogram.Error(shareError, bend)/width, 0))
 		}
 	}
 }
 
 func (s *simulation) reportSurvival() {
 	all := func(sample *network.Sample) float64 { return sample.Spikes - sample.FirstSpikes }
+	setShare := func(output, i int, part func(*network.Sample) float64) {
+		share, standardError := s.share(part, all)
+		s.result.SetMeasuredAt(output, i, complex(share, 0), complex(standardError, 0))
+	}
 	if ended := s.watch.intervals; s.accumulate(ended) {
 		for i, t := range s.request.At(survivalOutput) {
-			s.setShare(survivalOutput, i, 1, func(sample *network.Sample) float64 { return all(sample) - *ended.at(sample, justAfter(t)) }, all)
+			setShare(survivalOutput, i, func(sample *network.Sample) float64 { return all(sample) - *ended.at(sample, justAfter(t)) })
 		}
 	}
 	if stays := s.watch.stays; s.accumulate(stays) {
 		for i, t := range s.request.At(withKicksOutput) {
-			s.setShare(withKicksOutput, i, 1, func(sample *network.Sample) float64 { return *stays.at(sample, justAfter(t)) }, all)
+			setShare(withKicksOutput, i, func(sample *network.Sample) float64 { return *stays.at(sample, justAfter(t)) })
 		}
 	}
 }

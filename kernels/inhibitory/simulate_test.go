@@ -63,7 +63,7 @@ func TestSimulationMeetsExact(t *testing.T) {
 	at := map[string][]float64{"v": {-0.5, -0.1, -0.001, 0, 0.3, 0.9, 1, 1.5}, "t": {0.5, 1, 1.3, 1.75, 2.2, 3}}
 	for _, point := range []values{{"k": 6, "delta": 0.15, "kicks": 6}, {"k": 2.5, "delta": 0.3, "delta_spread": 0.8, "kicks": 3}, {"k": 0.4, "delta": 0.5}} {
 		point["neurons"] = 5000
-		got, scores := compare(t, point, kernels.Simulation{Duration: 2e6, Seed: 1}, at)
+		got, scores := compare(t, point, kernels.Simulation{Duration: 6e6, Seed: 1}, at)
 		for output, z := range scores {
 			if !(floats.Norm(z, math.Inf(1)) < 4.5) {
 				t.Errorf("%v: %s has z-scores %.1f", point, output, z)
@@ -78,6 +78,20 @@ func TestSimulationMeetsExact(t *testing.T) {
 		if c["rate_spread"][0] > 4*c["rate_spread_se"][0] || c["silent_share"][0] > 1e-4 {
 			t.Errorf("%v: annealed neurons differ: %v", point, c)
 		}
+	}
+}
+
+func TestChanceIsNoSpreadOfRates(t *testing.T) {
+	const seeds = 100
+	beyond := 0
+	for seed := range uint64(seeds) {
+		got := modeltest.Eval(t, Network(), "monte-carlo", values{"k": 2, "delta": 0.3, "neurons": 200}, kernels.Simulation{Seed: seed}, "rate_spread").Values
+		if !(got["rate_spread"] < 3*got["rate_spread_se"]) {
+			beyond++
+		}
+	}
+	if beyond > 3 { // Student's distribution allows 0.45%
+		t.Errorf("%d of %d annealed networks have a spread of three standard errors", beyond, seeds)
 	}
 }
 

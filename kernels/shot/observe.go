@@ -23,8 +23,8 @@ func (s *simulation) observe(ctx context.Context, t *trains) error {
 	var bins []histogram.Bin
 	var edges histogram.Edges
 	for _, v := range s.request.At(densityOutput) {
-		b := histogram.Around(v, s.binWidth(), s.threshold, s.breaks()...)
-		bins, edges = append(bins, b), append(edges, b.From, b.Middle, b.To)
+		b := histogram.Around(v, s.binWidth(), s.jumpAt(s.threshold), s.features()...)
+		bins, edges = append(bins, b), append(edges, b.Edges()...)
 	}
 	edges = histogram.NewEdges(edges)
 
@@ -43,7 +43,9 @@ func (s *simulation) observe(ctx context.Context, t *trains) error {
 				above++
 			}
 			voltages[lane], samples[lane] = voltages[lane]+v, samples[lane]+1
-			counts[above][lane]++
+			if v != 0 { // those that wait at rest after a reset to it have no density
+				counts[above][lane]++
+			}
 		}
 	}
 	mean, meanError := spiketrain.Ratio(voltages[:], samples[:])
@@ -57,25 +59,28 @@ func (s *simulation) observe(ctx context.Context, t *trains) error {
 		}
 	}
 	for i, b := range bins {
-		var inside perLane
+		var inside, bends perLane
 		for lane := range inside {
-			inside[lane] = b.Count(func(edge float64) float64 { return float64(counts[edges.Cell(edge)][lane]) })
+			total := func(edge float64) float64 { return float64(counts[edges.Cell(edge)][lane]) }
+			inside[lane], bends[lane] = b.Count(total), b.Bend(total)
 		}
-		s.reportBin(i, b, &inside, &samples)
+		s.reportBin(i, b, &inside, &bends, &samples)
 	}
 	return nil
 }
 
-func (s *simulation) reportBin(i int, b histogram.Bin, inside, samples *perLane) {
+func (s *simulation) reportBin(i int, b histogram.Bin, inside, bends, samples *perLane) {
 	// In a bin this narrow beside its voltage, single precision has only a hundred numbers.
 	const narrowest = 1e-5
 	share, shareError := spiketrain.Ratio(inside[:], samples[:])
+	bend, _ := spiketrain.Ratio(bends[:], samples[:])
 	switch width := b.To - b.From; {
-	case b.V > s.threshold:
+	case b.V >= s.threshold, s.outOfReach(b.V):
 		s.result.SetMeasuredAt(densityOutput, i, 0, 0)
+	case b.Unknown, b.V == 0 && s.reset == 0:
 	case width > narrowest*math.Abs(b.To):
 		oneSample := 1 / (lanes.Count * samples[0])
-		s.result.SetMeasuredAt(densityOutput, i, complex(max(0, share)/width, 0), complex(max(shareError, oneSample)/width, 0))
+		s.result.SetMeasuredAt(densityOutput, i, complex(max(0, share)/width, 0), complex(histogram.Error(max(shareError, oneSample), bend)/width, 0))
 	case !(math.Abs(share) > 0) && math.Abs(b.To) > s.threshold+math.Abs(s.reset):
 		s.result.SetMeasuredAt(densityOutput, i, 0, 0)
 	default:
@@ -106,10 +111,47 @@ func (s *simulation) binWidth() float64 {
 	return cmp.Or(s.request.Simulation.BinWidth, min(deviation, s.threshold-min(s.reset, 0))/bins)
 }
 
-// breaks are where the density steps or ends: at the reset, and as far down as pulses or the leak can take a neuron.
-func (s *simulation) breaks() []float64 {
-	if s.inputs[inhibitory].Rate == 0 {
-		return []float64{s.reset, 0}
+// outOfReach reports whether v is below where pulses or the leak can take a neuron.
+func (s *simulation) outOfReach(v float64) bool {
+	if in := &s.inputs[inhibitory]; in.Rate > 0 {
+		return v < s.reset && v <= -math.Abs(in.Reversal)
 	}
-	return []float64{s.reset, s.inputs[inhibitory].Reversal}
+	return v < min(s.reset, 0)
+}
+
+// jumpAt is the reset or the threshold. Its layers are as thin as a pulse, and on the side to which the leak carries
+// neurons, as the way that they go between two pulses.
+func (s *simulation) jumpAt(v float64) histogram.Feature {
+	pulse := math.Inf(1)
+	for _, in := range &s.inputs {
+		for _, c := range in.Components {
+			if in.Rate > 0 {
+				pulse = min(pulse, math.Abs(c.Amplitude*(1-v/in.Reversal)))
+			}
+		}
+	}
+	f, leak := histogram.Feature{At: v, Below: pulse, Above: pulse}, math.Abs(v)/s.pulses()
+	if v > 0 {
+		f.Below = min(pulse, leak)
+	} else if v < 0 {
+		f.Above = min(pulse, leak)
+	}
+	return f
+}
+
+// features are the reset and the density's power laws: at e_i, and at rest, where the power is one less than the pulses
+// in tau_m.
+func (s *simulation) features() []histogram.Feature {
+	const smoothFrom = 4
+	features := []histogram.Feature{s.jumpAt(s.reset)}
+	in := &s.inputs[inhibitory]
+	if in.Rate > 0 && s.form == withReversals {
+		features = append(features, histogram.Feature{At: in.Reversal})
+	}
+	if s.pulses() < smoothFrom {
+		return append(features, histogram.Feature{})
+	} else if in.Rate == 0 {
+		return append(features, histogram.Step(0))
+	}
+	return features
 }

@@ -43,20 +43,13 @@ func (v variant) draw(t *testing.T, random *rand.Rand) point {
 	}
 }
 
-const binWidth = 0.5
-
 // scores returns, for each column of the outputs, how many standard errors the simulation is from exact.
 func (p point) scores(t *testing.T, settings kernels.Simulation, outputs ...string) map[string]float64 {
 	t.Helper()
-	settings.BinWidth = binWidth
+	settings.BinWidth = 0.5
 	exact, simulated := p.answer(t, "exact", settings, outputs...), p.answer(t, "monte-carlo", settings, outputs...)
 	if exact.Status != kernels.OK || simulated.Status != kernels.OK {
 		t.Fatalf("%v: exact is %v, and the simulation %v", p, exact.Outcome, simulated.Outcome)
-	}
-	if slices.Contains(outputs, "density") {
-		node := binWidth / math.Sqrt(12) // of Gauss's two-point rule for the bin's mean
-		_, densities := withoutAbscissae(p).row(t, "exact", settings, []float64{p["v"] - node, p["v"] + node}, "density")
-		exact.Values["density"] = stat.Mean(densities, nil)
 	}
 	scores := map[string]float64{}
 	for column, want := range exact.Values {
