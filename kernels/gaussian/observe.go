@@ -162,7 +162,7 @@ func (s *simulation) reportObserved(seen *[observers]observer, tallies []spiketr
 			if share <= 0 { // an empty bin may have missed a glimpse of the longest step
 				oneSample = max(oneSample, heaviestShare)
 			}
-			s.result.SetMeasuredAt(densityOutput, i, complex(max(0, share)/width, 0), complex(histogram.Error(max(shareError, oneSample), bend)/width, 0))
+			s.result.SetMeasuredAt(densityOutput, i, complex(max(0, share)/width, 0), complex(histogram.Error(shareError, bend, oneSample)/width, 0))
 		}
 	}
 }

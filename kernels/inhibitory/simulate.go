@@ -142,14 +142,13 @@ func (s *simulation) accumulate(t *tally) bool {
 	return t != nil
 }
 
-// share returns the ratio of two counts. No error is below that of a single event.
-func (s *simulation) share(part, all func(*network.Sample) float64) (share, standardError float64) {
-	share, standardError = s.estimate.Ratio(part, all)
+// oneEvent is the share that a single event has in a count.
+func (s *simulation) oneEvent(count func(*network.Sample) float64) float64 {
 	var events float64
 	for j := range s.estimate.Samples {
-		events += all(&s.estimate.Samples[j])
+		events += count(&s.estimate.Samples[j])
 	}
-	return max(0, share), max(standardError, 1/events)
+	return 1 / events
 }
 
 func (s *simulation) reportDensity() {
@@ -168,10 +167,10 @@ func (s *simulation) reportDensity() {
 			totals := func(sample *network.Sample) func(float64) float64 {
 				return func(edge float64) float64 { return *t.at(sample, edge) }
 			}
-			share, shareError := s.share(func(sample *network.Sample) float64 { return b.Count(totals(sample)) }, all)
+			share, shareError := s.estimate.Ratio(func(sample *network.Sample) float64 { return b.Count(totals(sample)) }, all)
 			bend, _ := s.estimate.Ratio(func(sample *network.Sample) float64 { return b.Bend(totals(sample)) }, all)
 			width := b.To - b.From
-			s.result.SetMeasuredAt(densityOutput, i, complex(share/width, 0), complex(histogram.Error(shareError, bend)/width, 0))
+			s.result.SetMeasuredAt(densityOutput, i, complex(max(0, share)/width, 0), complex(histogram.Error(shareError, bend, s.oneEvent(all))/width, 0))
 		}
 	}
 }
@@ -179,8 +178,8 @@ func (s *simulation) reportDensity() {
 func (s *simulation) reportSurvival() {
 	all := func(sample *network.Sample) float64 { return sample.Spikes - sample.FirstSpikes }
 	setShare := func(output, i int, part func(*network.Sample) float64) {
-		share, standardError := s.share(part, all)
-		s.result.SetMeasuredAt(output, i, complex(share, 0), complex(standardError, 0))
+		share, standardError := s.estimate.Ratio(part, all)
+		s.result.SetMeasuredAt(output, i, complex(max(0, share), 0), complex(max(standardError, s.oneEvent(all)), 0))
 	}
 	if ended := s.watch.intervals; s.accumulate(ended) {
 		for i, t := range s.request.At(survivalOutput) {

@@ -80,7 +80,7 @@ func (s *simulation) reportBin(i int, b histogram.Bin, inside, bends, samples *p
 	case b.Unknown, b.V == 0 && s.reset == 0:
 	case width > narrowest*math.Abs(b.To):
 		oneSample := 1 / (lanes.Count * samples[0])
-		s.result.SetMeasuredAt(densityOutput, i, complex(max(0, share)/width, 0), complex(histogram.Error(max(shareError, oneSample), bend)/width, 0))
+		s.result.SetMeasuredAt(densityOutput, i, complex(max(0, share)/width, 0), complex(histogram.Error(shareError, bend, oneSample)/width, 0))
 	case !(math.Abs(share) > 0) && math.Abs(b.To) > s.threshold+math.Abs(s.reset):
 		s.result.SetMeasuredAt(densityOutput, i, 0, 0)
 	default:

@@ -105,8 +105,8 @@ func TestResultsRepeatOnAnyMachine(t *testing.T) {
 		point
 		want string
 	}{
-		{at("mu=5 sigma=4.1 a_e=1.7 a_i=-0.9 tau_r=2"), "7e3fafb64932ce52"},
-		{variants["conductance mixture"], "31413e3e83c0399b"},
+		{at("mu=5 sigma=4.1 a_e=1.7 a_i=-0.9 tau_r=2"), "396319f4b865a29d"},
+		{variants["conductance mixture"], "c128d906faccf725"},
 	} {
 		for _, path := range lanes.Available() {
 			t.Setenv("IFSWEEP_CPU", path.String())

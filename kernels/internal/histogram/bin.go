@@ -63,9 +63,10 @@ func (b Bin) Bend(total func(edge float64) float64) float64 {
 	return (total(at[3]) - total(at[0]) - float64(3*(total(at[2])-total(at[1])))) / 24
 }
 
-// Error widens a standard error by what is left of the bend, which is a fraction of that which Count takes off.
-func Error(standardError, bend float64) float64 {
-	return math.Sqrt(float64(standardError*standardError) + float64(bend*bend/4))
+// Error widens a standard error by what is left of the bend, which is a fraction of that which Count takes off, and
+// by two samples, since a count that is low by chance has too low a scatter as well.
+func Error(standardError, bend, oneSample float64) float64 {
+	return math.Sqrt(float64(standardError*standardError) + float64(bend*bend/4) + float64(4*oneSample*oneSample))
 }
 
 func (b Bin) offCentre() float64 { return (b.V - b.Middle) / (b.To - b.From) }

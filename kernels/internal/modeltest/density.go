@@ -24,14 +24,12 @@ func RequireSameDensity(t *testing.T, name string, voltages, measured, exact []f
 	var scores []float64
 	for i, want := range exact {
 		got, standardError := measured[2*i], measured[2*i+1]
-		// A count of a few samples has too skewed an error for a z-score, and has twice the room.
-		limit := 10.0
-		if want > 10*standardError && got > 10*standardError {
-			scores, limit = append(scores, (got-want)/standardError), 5
+		if want > 10*standardError { // the errors of small counts are cautious
+			scores = append(scores, (got-want)/standardError)
 		}
 		if math.IsNaN(got) {
 			missing = append(missing, voltages[i])
-		} else if math.Abs(got-want) > limit*standardError {
+		} else if math.Abs(got-want) > 5*standardError {
 			t.Errorf("%s: at %v the density is %v +- %v, want %v", name, voltages[i], got, standardError, want)
 		}
 	}
