@@ -37,8 +37,8 @@ func (r *Report) Print(out io.Writer, s *table.Sweep) error {
 			rest = rest[n:]
 		}
 		p.scores(o.Scores)
-		if len(o.Scores) > 0 && strings.HasSuffix(o.Name, "density") {
-			fmt.Fprintln(p, "  A simulated density is a mean over a bin, so it departs from the others at a step or a kink.")
+		if len(o.Scores) > 0 && strings.HasSuffix(o.Name, "_density") {
+			fmt.Fprintln(p, "  A simulated density of times is a mean over a bin, so it departs from the others at a step or a kink.")
 		}
 	}
 	if len(r.Uncompared) > 0 {
