@@ -65,6 +65,8 @@ type Dispatcher struct {
 	deliveries []*delivery
 	writing    cost
 	workers    map[string]knownWorker
+	// surplusSince is since when the queue has had more jobs out than the workers account for, if it has.
+	surplusSince time.Time
 
 	lostJobs, droppedReports int64
 }

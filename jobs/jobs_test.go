@@ -83,17 +83,19 @@ func TestAJobThatIsStillHeldIsNotLost(t *testing.T) {
 	conn := r.connect()
 	heartbeats := must(conn.SubscribeSync("$JS.ACK.>"))
 	must(0, conn.Flush())
-	d := r.dispatch(jobs.DispatcherConfig{Lease: 5 * time.Second}, part)
+	d := r.dispatch(jobs.DispatcherConfig{Lease: 5 * time.Second, JobTime: time.Hour}, part) // no copy takes the free core
 	r.work(2, toyModel(func(ctx context.Context, _ float64) error { return persevere(ctx, release) }))
 
 	must(0, conn.Publish(must(heartbeats.NextMsg(time.Minute)).Subject, []byte("-NAK")))
-	for range 3 { // ours, and two more heartbeats of the holder
+	queue := r.queue()
+	d.await("a second delivery", func() bool { return must(queue.Info(t.Context())).Delivered.Consumer > 1 })
+	earlier, _, _ := heartbeats.Pending()
+	for range earlier + 2 { // time for the second taker to act
 		must(heartbeats.NextMsg(time.Minute))
 	}
-	deliveries := must(r.queue().Info(t.Context())).NumRedelivered
 	close(release)
-	if d.finishWell(part); d.Progress().LostJobs != 0 || deliveries == 0 {
-		t.Errorf("%+v after %d second deliveries", d.Progress(), deliveries)
+	if d.finishWell(part); d.Progress().LostJobs != 0 {
+		t.Errorf("%+v", d.Progress())
 	}
 }
 
@@ -185,6 +187,19 @@ func TestASlowWorkerDoesNotHoldUpTheEnd(t *testing.T) {
 	<-calledOff
 }
 
+func TestALoneWorkerGetsNoCopyOfItsOwnJob(t *testing.T) {
+	t.Parallel()
+	r, part := newRig(t), toyPart(0, 1)
+	d := r.dispatch(jobs.DispatcherConfig{Lease: time.Hour, JobTime: 50 * time.Millisecond}, part)
+	long, cancel := context.WithTimeout(t.Context(), 4*time.Second)
+	defer cancel()
+	var evaluations atomic.Int64
+	r.work(2, toyModel(func(ctx context.Context, _ float64) error { evaluations.Add(1); return persevere(ctx, long.Done()) }))
+	if d.finishWell(part); evaluations.Load() != 1 {
+		t.Errorf("%d evaluations", evaluations.Load())
+	}
+}
+
 func TestALeaseCountsAsLostAlthoughACopyFinishedItsJob(t *testing.T) {
 	t.Parallel()
 	r, part := newRig(t), toyPart(0, 1)
@@ -194,11 +209,7 @@ func TestALeaseCountsAsLostAlthoughACopyFinishedItsJob(t *testing.T) {
 	d.finishWell(part)
 
 	must(0, held.Nak()) // as the end of its lease does
-	for start := time.Now(); d.Progress().LostJobs != 1; time.Sleep(10 * time.Millisecond) {
-		if time.Since(start) > time.Minute {
-			t.Fatalf("%+v", d.Progress())
-		}
-	}
+	d.await("a lost job", func() bool { return d.Progress().LostJobs == 1 })
 }
 
 func TestALostQueueIsRebuilt(t *testing.T) {

@@ -162,6 +162,15 @@ func (r *rig) workOn(conn *nats.Conn, cores int, model *kernels.Model) process {
 	})
 }
 
+func (d *dispatcher) await(what string, happened func() bool) {
+	d.tb.Helper()
+	for start := time.Now(); !happened(); time.Sleep(10 * time.Millisecond) {
+		if time.Since(start) > time.Minute {
+			d.tb.Fatalf("waited in vain for %s; %+v", what, d.Progress())
+		}
+	}
+}
+
 // finish waits for a part, checks the value of each point that is ok, and returns the outcomes of the others.
 func (d *dispatcher) finish(part *sweep.Part) map[int64]kernels.Outcome {
 	d.tb.Helper()

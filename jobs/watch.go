@@ -1,6 +1,7 @@
 package jobs
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -90,7 +91,8 @@ func (d *Dispatcher) inspect(ctx context.Context) error {
 		}
 	}
 	// On a single worker, a copy would be no faster than the original.
-	if queue := consumer.CachedInfo(); queue.NumPending == 0 && queue.NumWaiting > 0 && (len(d.workers) > 1 || d.hasLostWorker(queue)) {
+	queue := consumer.CachedInfo()
+	if severalWorkers := d.hasLostWorker(queue) || len(d.workers) > 1; severalWorkers && queue.NumPending == 0 && queue.NumWaiting > 0 {
 		for _, j := range d.schedule.stragglers(time.Now(), d.schedule.cores) {
 			d.publish(j)
 		}
@@ -98,13 +100,20 @@ func (d *Dispatcher) inspect(ctx context.Context) error {
 	return nil
 }
 
-// hasLostWorker reports whether more jobs are held than the known workers say they have.
+// hasLostWorker reports whether more jobs are held than the known workers say they have. They must have said so
+// since the surplus appeared, or it may be just a job that they have taken meanwhile.
 func (d *Dispatcher) hasLostWorker(queue *jetstream.ConsumerInfo) bool {
-	busy := 0
+	busy, confirmed := 0, !d.surplusSince.IsZero()
 	for _, worker := range d.workers {
 		busy += worker.Busy
+		confirmed = confirmed && worker.seen.After(d.surplusSince)
 	}
-	return queue.NumAckPending > busy
+	if queue.NumAckPending <= busy {
+		d.surplusSince = time.Time{}
+		return false
+	}
+	d.surplusSince = cmp.Or(d.surplusSince, time.Now())
+	return confirmed
 }
 
 // sleep reports whether the time passed before ctx ended.
