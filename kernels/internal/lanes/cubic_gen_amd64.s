@@ -9,6 +9,8 @@ TEXT ·cubicAVX2(SB), $0-24
 	MOVQ t+8(FP), CX
 	MOVQ steps+16(FP), DX
 	LEAQ 256(AX), SI
+	LEAQ constants<>+63(SB), DI
+	ANDQ $-64, DI
 
 step:
 	MOVQ AX, BX
@@ -65,24 +67,24 @@ lanes:
 	VMOVUPS   Y1, 512(BX)
 	VMOVUPS   Y2, 768(BX)
 	VPSRLD    $0x01, Y4, Y0
-	VPOR      x00000001<>+0(SB), Y0, Y0
+	VPOR      (DI), Y0, Y0
 	VCVTDQ2PS Y0, Y0
-	VMULPS    x30000000<>+0(SB), Y0, Y0
-	VPADDD    xc0cafb0d<>+0(SB), Y0, Y0
+	VMULPS    128(DI), Y0, Y0
+	VPADDD    256(DI), Y0, Y0
 	VPSRAD    $0x17, Y0, Y1
 	VCVTDQ2PS Y1, Y1
-	VPAND     x007fffff<>+0(SB), Y0, Y0
-	VPADDD    x3f3504f3<>+0(SB), Y0, Y0
-	VSUBPS    x3f800000<>+0(SB), Y0, Y0
-	VMULPS    xbf317218<>+0(SB), Y1, Y1
-	VMULPS    xbf00003f<>+0(SB), Y0, Y2
-	VADDPS    x3f7fffff<>+0(SB), Y2, Y2
-	VMULPS    xbe7fae7e<>+0(SB), Y0, Y4
-	VADDPS    x3eaaac56<>+0(SB), Y4, Y4
-	VMULPS    xbe30edc8<>+0(SB), Y0, Y6
-	VADDPS    x3e4be9a6<>+0(SB), Y6, Y6
-	VMULPS    xbdcaa823<>+0(SB), Y0, Y7
-	VADDPS    x3e2521fe<>+0(SB), Y7, Y7
+	VPAND     384(DI), Y0, Y0
+	VPADDD    512(DI), Y0, Y0
+	VSUBPS    640(DI), Y0, Y0
+	VMULPS    768(DI), Y1, Y1
+	VMULPS    1024(DI), Y0, Y2
+	VADDPS    896(DI), Y2, Y2
+	VMULPS    1280(DI), Y0, Y4
+	VADDPS    1152(DI), Y4, Y4
+	VMULPS    1536(DI), Y0, Y6
+	VADDPS    1408(DI), Y6, Y6
+	VMULPS    1792(DI), Y0, Y7
+	VADDPS    1664(DI), Y7, Y7
 	VMULPS    Y0, Y0, Y8
 	VMULPS    Y8, Y4, Y4
 	VADDPS    Y2, Y4, Y2
@@ -97,47 +99,47 @@ lanes:
 	VPSLLD    $0x1f, Y3, Y1
 	VPXOR     Y1, Y0, Y0
 	VCVTDQ2PS Y3, Y1
-	VMULPS    x30000000<>+0(SB), Y1, Y1
+	VMULPS    128(DI), Y1, Y1
 	VMULPS    Y1, Y1, Y2
-	VMULPS    xbf69d9a0<>+0(SB), Y2, Y3
-	VADDPS    x400e2c12<>+0(SB), Y3, Y3
-	VMULPS    xbbca8980<>+0(SB), Y2, Y4
-	VADDPS    x3de641b2<>+0(SB), Y4, Y4
+	VMULPS    2048(DI), Y2, Y3
+	VADDPS    1920(DI), Y3, Y3
+	VMULPS    2304(DI), Y2, Y4
+	VADDPS    2176(DI), Y4, Y4
 	VMULPS    Y2, Y2, Y6
 	VMULPS    Y6, Y4, Y4
 	VADDPS    Y3, Y4, Y3
 	VMULPS    Y3, Y1, Y1
 	VMULPS    Y1, Y0, Y1
-	VMULPS    xbfdf52bf<>+0(SB), Y2, Y3
-	VADDPS    x3fb504f3<>+0(SB), Y3, Y3
-	VMULPS    xbcf11842<>+0(SB), Y2, Y4
-	VADDPS    x3eb7a9a7<>+0(SB), Y4, Y4
+	VMULPS    2560(DI), Y2, Y3
+	VADDPS    2432(DI), Y3, Y3
+	VMULPS    2816(DI), Y2, Y4
+	VADDPS    2688(DI), Y4, Y4
 	VMULPS    Y2, Y2, Y2
 	VMULPS    Y2, Y4, Y4
 	VADDPS    Y3, Y4, Y3
 	VMULPS    Y2, Y2, Y2
-	VMULPS    x3a9f112b<>+0(SB), Y2, Y2
+	VMULPS    2944(DI), Y2, Y2
 	VADDPS    Y3, Y2, Y2
 	VMULPS    Y2, Y0, Y0
 	VPSRLD    $0x01, Y5, Y2
-	VPOR      x00000001<>+0(SB), Y2, Y2
+	VPOR      (DI), Y2, Y2
 	VCVTDQ2PS Y2, Y2
-	VMULPS    x30000000<>+0(SB), Y2, Y2
-	VPADDD    xc0cafb0d<>+0(SB), Y2, Y2
+	VMULPS    128(DI), Y2, Y2
+	VPADDD    256(DI), Y2, Y2
 	VPSRAD    $0x17, Y2, Y3
 	VCVTDQ2PS Y3, Y3
-	VPAND     x007fffff<>+0(SB), Y2, Y2
-	VPADDD    x3f3504f3<>+0(SB), Y2, Y2
-	VSUBPS    x3f800000<>+0(SB), Y2, Y2
-	VMULPS    xbf317218<>+0(SB), Y3, Y3
-	VMULPS    xbf00003f<>+0(SB), Y2, Y4
-	VADDPS    x3f7fffff<>+0(SB), Y4, Y4
-	VMULPS    xbe7fae7e<>+0(SB), Y2, Y5
-	VADDPS    x3eaaac56<>+0(SB), Y5, Y5
-	VMULPS    xbe30edc8<>+0(SB), Y2, Y6
-	VADDPS    x3e4be9a6<>+0(SB), Y6, Y6
-	VMULPS    xbdcaa823<>+0(SB), Y2, Y7
-	VADDPS    x3e2521fe<>+0(SB), Y7, Y7
+	VPAND     384(DI), Y2, Y2
+	VPADDD    512(DI), Y2, Y2
+	VSUBPS    640(DI), Y2, Y2
+	VMULPS    768(DI), Y3, Y3
+	VMULPS    1024(DI), Y2, Y4
+	VADDPS    896(DI), Y4, Y4
+	VMULPS    1280(DI), Y2, Y5
+	VADDPS    1152(DI), Y5, Y5
+	VMULPS    1536(DI), Y2, Y6
+	VADDPS    1408(DI), Y6, Y6
+	VMULPS    1792(DI), Y2, Y7
+	VADDPS    1664(DI), Y7, Y7
 	VMULPS    Y2, Y2, Y8
 	VMULPS    Y8, Y5, Y5
 	VADDPS    Y4, Y5, Y4
@@ -170,7 +172,7 @@ lanes:
 	VADDPS    64(CX), Y7, Y7
 	VMULPS    Y7, Y6, Y6
 	VADDPS    Y6, Y5, Y5
-	VMULPS    x3eaaaaab<>+0(SB), Y5, Y6
+	VMULPS    3072(DI), Y5, Y6
 	VADDPS    Y6, Y1, Y6
 	VMULPS    (CX), Y6, Y7
 	VADDPS    Y3, Y7, Y7
@@ -179,7 +181,7 @@ lanes:
 	VADDPS    64(CX), Y6, Y6
 	VMULPS    Y6, Y8, Y6
 	VADDPS    Y6, Y7, Y6
-	VMULPS    x3f2aaaab<>+0(SB), Y6, Y6
+	VMULPS    3200(DI), Y6, Y6
 	VADDPS    Y6, Y1, Y6
 	VMULPS    (CX), Y6, Y7
 	VADDPS    Y3, Y7, Y3
@@ -188,11 +190,11 @@ lanes:
 	VADDPS    64(CX), Y6, Y6
 	VMULPS    Y6, Y7, Y6
 	VADDPS    Y6, Y3, Y3
-	VMULPS    x3e800000<>+0(SB), Y5, Y5
+	VMULPS    3328(DI), Y5, Y5
 	VMULPS    192(CX), Y0, Y0
 	VADDPS    Y0, Y5, Y0
 	VADDPS    Y0, Y1, Y0
-	VMULPS    x3f400000<>+0(SB), Y3, Y1
+	VMULPS    3456(DI), Y3, Y1
 	VADDPS    Y1, Y0, Y0
 	VMOVUPS   320(CX), Y1
 	VSUBPS    Y4, Y1, Y1
@@ -201,18 +203,18 @@ lanes:
 	VMULPS    Y3, Y1, Y5
 	VMULPS    256(CX), Y2, Y2
 	VCMPPS    $0x02, Y2, Y5, Y2
-	VPAND     x7fffffff<>+0(SB), Y3, Y3
+	VPAND     3584(DI), Y3, Y3
 	VADDPS    Y3, Y1, Y3
-	VADDPS    x03aa2425<>+0(SB), Y3, Y3
+	VADDPS    3712(DI), Y3, Y3
 	VDIVPS    Y3, Y1, Y1
-	VMOVUPS   x3f800000<>+0(SB), Y3
+	VMOVUPS   640(DI), Y3
 	VBLENDVPS Y2, Y1, Y3, Y1
 	VMOVUPS   1792(BX), Y3
 	VMULPS    Y1, Y3, Y1
 	VMOVUPS   2048(BX), Y5
 	VADDPS    Y5, Y1, Y1
 	VMOVUPS   Y1, 2048(BX)
-	VBLENDVPS Y2, x00000000<>+0(SB), Y3, Y1
+	VBLENDVPS Y2, 3840(DI), Y3, Y1
 	VMOVUPS   Y1, 1792(BX)
 	VBLENDVPS Y2, Y4, Y0, Y0
 	VMOVUPS   Y0, 1024(BX)
@@ -224,315 +226,503 @@ lanes:
 	VZEROUPPER
 	RET
 
-DATA x00000001<>+0(SB)/8, $0x0000000100000001
-DATA x00000001<>+8(SB)/8, $0x0000000100000001
-DATA x00000001<>+16(SB)/8, $0x0000000100000001
-DATA x00000001<>+24(SB)/8, $0x0000000100000001
-DATA x00000001<>+32(SB)/8, $0x0000000100000001
-DATA x00000001<>+40(SB)/8, $0x0000000100000001
-DATA x00000001<>+48(SB)/8, $0x0000000100000001
-DATA x00000001<>+56(SB)/8, $0x0000000100000001
-GLOBL x00000001<>(SB), RODATA|NOPTR, $64
-
-DATA x30000000<>+0(SB)/8, $0x3000000030000000
-DATA x30000000<>+8(SB)/8, $0x3000000030000000
-DATA x30000000<>+16(SB)/8, $0x3000000030000000
-DATA x30000000<>+24(SB)/8, $0x3000000030000000
-DATA x30000000<>+32(SB)/8, $0x3000000030000000
-DATA x30000000<>+40(SB)/8, $0x3000000030000000
-DATA x30000000<>+48(SB)/8, $0x3000000030000000
-DATA x30000000<>+56(SB)/8, $0x3000000030000000
-GLOBL x30000000<>(SB), RODATA|NOPTR, $64
-
-DATA xc0cafb0d<>+0(SB)/8, $0xc0cafb0dc0cafb0d
-DATA xc0cafb0d<>+8(SB)/8, $0xc0cafb0dc0cafb0d
-DATA xc0cafb0d<>+16(SB)/8, $0xc0cafb0dc0cafb0d
-DATA xc0cafb0d<>+24(SB)/8, $0xc0cafb0dc0cafb0d
-DATA xc0cafb0d<>+32(SB)/8, $0xc0cafb0dc0cafb0d
-DATA xc0cafb0d<>+40(SB)/8, $0xc0cafb0dc0cafb0d
-DATA xc0cafb0d<>+48(SB)/8, $0xc0cafb0dc0cafb0d
-DATA xc0cafb0d<>+56(SB)/8, $0xc0cafb0dc0cafb0d
-GLOBL xc0cafb0d<>(SB), RODATA|NOPTR, $64
-
-DATA x007fffff<>+0(SB)/8, $0x007fffff007fffff
-DATA x007fffff<>+8(SB)/8, $0x007fffff007fffff
-DATA x007fffff<>+16(SB)/8, $0x007fffff007fffff
-DATA x007fffff<>+24(SB)/8, $0x007fffff007fffff
-DATA x007fffff<>+32(SB)/8, $0x007fffff007fffff
-DATA x007fffff<>+40(SB)/8, $0x007fffff007fffff
-DATA x007fffff<>+48(SB)/8, $0x007fffff007fffff
-DATA x007fffff<>+56(SB)/8, $0x007fffff007fffff
-GLOBL x007fffff<>(SB), RODATA|NOPTR, $64
-
-DATA x3f3504f3<>+0(SB)/8, $0x3f3504f33f3504f3
-DATA x3f3504f3<>+8(SB)/8, $0x3f3504f33f3504f3
-DATA x3f3504f3<>+16(SB)/8, $0x3f3504f33f3504f3
-DATA x3f3504f3<>+24(SB)/8, $0x3f3504f33f3504f3
-DATA x3f3504f3<>+32(SB)/8, $0x3f3504f33f3504f3
-DATA x3f3504f3<>+40(SB)/8, $0x3f3504f33f3504f3
-DATA x3f3504f3<>+48(SB)/8, $0x3f3504f33f3504f3
-DATA x3f3504f3<>+56(SB)/8, $0x3f3504f33f3504f3
-GLOBL x3f3504f3<>(SB), RODATA|NOPTR, $64
-
-DATA x3f800000<>+0(SB)/8, $0x3f8000003f800000
-DATA x3f800000<>+8(SB)/8, $0x3f8000003f800000
-DATA x3f800000<>+16(SB)/8, $0x3f8000003f800000
-DATA x3f800000<>+24(SB)/8, $0x3f8000003f800000
-DATA x3f800000<>+32(SB)/8, $0x3f8000003f800000
-DATA x3f800000<>+40(SB)/8, $0x3f8000003f800000
-DATA x3f800000<>+48(SB)/8, $0x3f8000003f800000
-DATA x3f800000<>+56(SB)/8, $0x3f8000003f800000
-GLOBL x3f800000<>(SB), RODATA|NOPTR, $64
-
-DATA xbf317218<>+0(SB)/8, $0xbf317218bf317218
-DATA xbf317218<>+8(SB)/8, $0xbf317218bf317218
-DATA xbf317218<>+16(SB)/8, $0xbf317218bf317218
-DATA xbf317218<>+24(SB)/8, $0xbf317218bf317218
-DATA xbf317218<>+32(SB)/8, $0xbf317218bf317218
-DATA xbf317218<>+40(SB)/8, $0xbf317218bf317218
-DATA xbf317218<>+48(SB)/8, $0xbf317218bf317218
-DATA xbf317218<>+56(SB)/8, $0xbf317218bf317218
-GLOBL xbf317218<>(SB), RODATA|NOPTR, $64
-
-DATA x3f7fffff<>+0(SB)/8, $0x3f7fffff3f7fffff
-DATA x3f7fffff<>+8(SB)/8, $0x3f7fffff3f7fffff
-DATA x3f7fffff<>+16(SB)/8, $0x3f7fffff3f7fffff
-DATA x3f7fffff<>+24(SB)/8, $0x3f7fffff3f7fffff
-DATA x3f7fffff<>+32(SB)/8, $0x3f7fffff3f7fffff
-DATA x3f7fffff<>+40(SB)/8, $0x3f7fffff3f7fffff
-DATA x3f7fffff<>+48(SB)/8, $0x3f7fffff3f7fffff
-DATA x3f7fffff<>+56(SB)/8, $0x3f7fffff3f7fffff
-GLOBL x3f7fffff<>(SB), RODATA|NOPTR, $64
-
-DATA xbf00003f<>+0(SB)/8, $0xbf00003fbf00003f
-DATA xbf00003f<>+8(SB)/8, $0xbf00003fbf00003f
-DATA xbf00003f<>+16(SB)/8, $0xbf00003fbf00003f
-DATA xbf00003f<>+24(SB)/8, $0xbf00003fbf00003f
-DATA xbf00003f<>+32(SB)/8, $0xbf00003fbf00003f
-DATA xbf00003f<>+40(SB)/8, $0xbf00003fbf00003f
-DATA xbf00003f<>+48(SB)/8, $0xbf00003fbf00003f
-DATA xbf00003f<>+56(SB)/8, $0xbf00003fbf00003f
-GLOBL xbf00003f<>(SB), RODATA|NOPTR, $64
-
-DATA x3eaaac56<>+0(SB)/8, $0x3eaaac563eaaac56
-DATA x3eaaac56<>+8(SB)/8, $0x3eaaac563eaaac56
-DATA x3eaaac56<>+16(SB)/8, $0x3eaaac563eaaac56
-DATA x3eaaac56<>+24(SB)/8, $0x3eaaac563eaaac56
-DATA x3eaaac56<>+32(SB)/8, $0x3eaaac563eaaac56
-DATA x3eaaac56<>+40(SB)/8, $0x3eaaac563eaaac56
-DATA x3eaaac56<>+48(SB)/8, $0x3eaaac563eaaac56
-DATA x3eaaac56<>+56(SB)/8, $0x3eaaac563eaaac56
-GLOBL x3eaaac56<>(SB), RODATA|NOPTR, $64
-
-DATA xbe7fae7e<>+0(SB)/8, $0xbe7fae7ebe7fae7e
-DATA xbe7fae7e<>+8(SB)/8, $0xbe7fae7ebe7fae7e
-DATA xbe7fae7e<>+16(SB)/8, $0xbe7fae7ebe7fae7e
-DATA xbe7fae7e<>+24(SB)/8, $0xbe7fae7ebe7fae7e
-DATA xbe7fae7e<>+32(SB)/8, $0xbe7fae7ebe7fae7e
-DATA xbe7fae7e<>+40(SB)/8, $0xbe7fae7ebe7fae7e
-DATA xbe7fae7e<>+48(SB)/8, $0xbe7fae7ebe7fae7e
-DATA xbe7fae7e<>+56(SB)/8, $0xbe7fae7ebe7fae7e
-GLOBL xbe7fae7e<>(SB), RODATA|NOPTR, $64
-
-DATA x3e4be9a6<>+0(SB)/8, $0x3e4be9a63e4be9a6
-DATA x3e4be9a6<>+8(SB)/8, $0x3e4be9a63e4be9a6
-DATA x3e4be9a6<>+16(SB)/8, $0x3e4be9a63e4be9a6
-DATA x3e4be9a6<>+24(SB)/8, $0x3e4be9a63e4be9a6
-DATA x3e4be9a6<>+32(SB)/8, $0x3e4be9a63e4be9a6
-DATA x3e4be9a6<>+40(SB)/8, $0x3e4be9a63e4be9a6
-DATA x3e4be9a6<>+48(SB)/8, $0x3e4be9a63e4be9a6
-DATA x3e4be9a6<>+56(SB)/8, $0x3e4be9a63e4be9a6
-GLOBL x3e4be9a6<>(SB), RODATA|NOPTR, $64
-
-DATA xbe30edc8<>+0(SB)/8, $0xbe30edc8be30edc8
-DATA xbe30edc8<>+8(SB)/8, $0xbe30edc8be30edc8
-DATA xbe30edc8<>+16(SB)/8, $0xbe30edc8be30edc8
-DATA xbe30edc8<>+24(SB)/8, $0xbe30edc8be30edc8
-DATA xbe30edc8<>+32(SB)/8, $0xbe30edc8be30edc8
-DATA xbe30edc8<>+40(SB)/8, $0xbe30edc8be30edc8
-DATA xbe30edc8<>+48(SB)/8, $0xbe30edc8be30edc8
-DATA xbe30edc8<>+56(SB)/8, $0xbe30edc8be30edc8
-GLOBL xbe30edc8<>(SB), RODATA|NOPTR, $64
-
-DATA x3e2521fe<>+0(SB)/8, $0x3e2521fe3e2521fe
-DATA x3e2521fe<>+8(SB)/8, $0x3e2521fe3e2521fe
-DATA x3e2521fe<>+16(SB)/8, $0x3e2521fe3e2521fe
-DATA x3e2521fe<>+24(SB)/8, $0x3e2521fe3e2521fe
-DATA x3e2521fe<>+32(SB)/8, $0x3e2521fe3e2521fe
-DATA x3e2521fe<>+40(SB)/8, $0x3e2521fe3e2521fe
-DATA x3e2521fe<>+48(SB)/8, $0x3e2521fe3e2521fe
-DATA x3e2521fe<>+56(SB)/8, $0x3e2521fe3e2521fe
-GLOBL x3e2521fe<>(SB), RODATA|NOPTR, $64
-
-DATA xbdcaa823<>+0(SB)/8, $0xbdcaa823bdcaa823
-DATA xbdcaa823<>+8(SB)/8, $0xbdcaa823bdcaa823
-DATA xbdcaa823<>+16(SB)/8, $0xbdcaa823bdcaa823
-DATA xbdcaa823<>+24(SB)/8, $0xbdcaa823bdcaa823
-DATA xbdcaa823<>+32(SB)/8, $0xbdcaa823bdcaa823
-DATA xbdcaa823<>+40(SB)/8, $0xbdcaa823bdcaa823
-DATA xbdcaa823<>+48(SB)/8, $0xbdcaa823bdcaa823
-DATA xbdcaa823<>+56(SB)/8, $0xbdcaa823bdcaa823
-GLOBL xbdcaa823<>(SB), RODATA|NOPTR, $64
-
-DATA x400e2c12<>+0(SB)/8, $0x400e2c12400e2c12
-DATA x400e2c12<>+8(SB)/8, $0x400e2c12400e2c12
-DATA x400e2c12<>+16(SB)/8, $0x400e2c12400e2c12
-DATA x400e2c12<>+24(SB)/8, $0x400e2c12400e2c12
-DATA x400e2c12<>+32(SB)/8, $0x400e2c12400e2c12
-DATA x400e2c12<>+40(SB)/8, $0x400e2c12400e2c12
-DATA x400e2c12<>+48(SB)/8, $0x400e2c12400e2c12
-DATA x400e2c12<>+56(SB)/8, $0x400e2c12400e2c12
-GLOBL x400e2c12<>(SB), RODATA|NOPTR, $64
-
-DATA xbf69d9a0<>+0(SB)/8, $0xbf69d9a0bf69d9a0
-DATA xbf69d9a0<>+8(SB)/8, $0xbf69d9a0bf69d9a0
-DATA xbf69d9a0<>+16(SB)/8, $0xbf69d9a0bf69d9a0
-DATA xbf69d9a0<>+24(SB)/8, $0xbf69d9a0bf69d9a0
-DATA xbf69d9a0<>+32(SB)/8, $0xbf69d9a0bf69d9a0
-DATA xbf69d9a0<>+40(SB)/8, $0xbf69d9a0bf69d9a0
-DATA xbf69d9a0<>+48(SB)/8, $0xbf69d9a0bf69d9a0
-DATA xbf69d9a0<>+56(SB)/8, $0xbf69d9a0bf69d9a0
-GLOBL xbf69d9a0<>(SB), RODATA|NOPTR, $64
-
-DATA x3de641b2<>+0(SB)/8, $0x3de641b23de641b2
-DATA x3de641b2<>+8(SB)/8, $0x3de641b23de641b2
-DATA x3de641b2<>+16(SB)/8, $0x3de641b23de641b2
-DATA x3de641b2<>+24(SB)/8, $0x3de641b23de641b2
-DATA x3de641b2<>+32(SB)/8, $0x3de641b23de641b2
-DATA x3de641b2<>+40(SB)/8, $0x3de641b23de641b2
-DATA x3de641b2<>+48(SB)/8, $0x3de641b23de641b2
-DATA x3de641b2<>+56(SB)/8, $0x3de641b23de641b2
-GLOBL x3de641b2<>(SB), RODATA|NOPTR, $64
-
-DATA xbbca8980<>+0(SB)/8, $0xbbca8980bbca8980
-DATA xbbca8980<>+8(SB)/8, $0xbbca8980bbca8980
-DATA xbbca8980<>+16(SB)/8, $0xbbca8980bbca8980
-DATA xbbca8980<>+24(SB)/8, $0xbbca8980bbca8980
-DATA xbbca8980<>+32(SB)/8, $0xbbca8980bbca8980
-DATA xbbca8980<>+40(SB)/8, $0xbbca8980bbca8980
-DATA xbbca8980<>+48(SB)/8, $0xbbca8980bbca8980
-DATA xbbca8980<>+56(SB)/8, $0xbbca8980bbca8980
-GLOBL xbbca8980<>(SB), RODATA|NOPTR, $64
-
-DATA x3fb504f3<>+0(SB)/8, $0x3fb504f33fb504f3
-DATA x3fb504f3<>+8(SB)/8, $0x3fb504f33fb504f3
-DATA x3fb504f3<>+16(SB)/8, $0x3fb504f33fb504f3
-DATA x3fb504f3<>+24(SB)/8, $0x3fb504f33fb504f3
-DATA x3fb504f3<>+32(SB)/8, $0x3fb504f33fb504f3
-DATA x3fb504f3<>+40(SB)/8, $0x3fb504f33fb504f3
-DATA x3fb504f3<>+48(SB)/8, $0x3fb504f33fb504f3
-DATA x3fb504f3<>+56(SB)/8, $0x3fb504f33fb504f3
-GLOBL x3fb504f3<>(SB), RODATA|NOPTR, $64
-
-DATA xbfdf52bf<>+0(SB)/8, $0xbfdf52bfbfdf52bf
-DATA xbfdf52bf<>+8(SB)/8, $0xbfdf52bfbfdf52bf
-DATA xbfdf52bf<>+16(SB)/8, $0xbfdf52bfbfdf52bf
-DATA xbfdf52bf<>+24(SB)/8, $0xbfdf52bfbfdf52bf
-DATA xbfdf52bf<>+32(SB)/8, $0xbfdf52bfbfdf52bf
-DATA xbfdf52bf<>+40(SB)/8, $0xbfdf52bfbfdf52bf
-DATA xbfdf52bf<>+48(SB)/8, $0xbfdf52bfbfdf52bf
-DATA xbfdf52bf<>+56(SB)/8, $0xbfdf52bfbfdf52bf
-GLOBL xbfdf52bf<>(SB), RODATA|NOPTR, $64
-
-DATA x3eb7a9a7<>+0(SB)/8, $0x3eb7a9a73eb7a9a7
-DATA x3eb7a9a7<>+8(SB)/8, $0x3eb7a9a73eb7a9a7
-DATA x3eb7a9a7<>+16(SB)/8, $0x3eb7a9a73eb7a9a7
-DATA x3eb7a9a7<>+24(SB)/8, $0x3eb7a9a73eb7a9a7
-DATA x3eb7a9a7<>+32(SB)/8, $0x3eb7a9a73eb7a9a7
-DATA x3eb7a9a7<>+40(SB)/8, $0x3eb7a9a73eb7a9a7
-DATA x3eb7a9a7<>+48(SB)/8, $0x3eb7a9a73eb7a9a7
-DATA x3eb7a9a7<>+56(SB)/8, $0x3eb7a9a73eb7a9a7
-GLOBL x3eb7a9a7<>(SB), RODATA|NOPTR, $64
-
-DATA xbcf11842<>+0(SB)/8, $0xbcf11842bcf11842
-DATA xbcf11842<>+8(SB)/8, $0xbcf11842bcf11842
-DATA xbcf11842<>+16(SB)/8, $0xbcf11842bcf11842
-DATA xbcf11842<>+24(SB)/8, $0xbcf11842bcf11842
-DATA xbcf11842<>+32(SB)/8, $0xbcf11842bcf11842
-DATA xbcf11842<>+40(SB)/8, $0xbcf11842bcf11842
-DATA xbcf11842<>+48(SB)/8, $0xbcf11842bcf11842
-DATA xbcf11842<>+56(SB)/8, $0xbcf11842bcf11842
-GLOBL xbcf11842<>(SB), RODATA|NOPTR, $64
-
-DATA x3a9f112b<>+0(SB)/8, $0x3a9f112b3a9f112b
-DATA x3a9f112b<>+8(SB)/8, $0x3a9f112b3a9f112b
-DATA x3a9f112b<>+16(SB)/8, $0x3a9f112b3a9f112b
-DATA x3a9f112b<>+24(SB)/8, $0x3a9f112b3a9f112b
-DATA x3a9f112b<>+32(SB)/8, $0x3a9f112b3a9f112b
-DATA x3a9f112b<>+40(SB)/8, $0x3a9f112b3a9f112b
-DATA x3a9f112b<>+48(SB)/8, $0x3a9f112b3a9f112b
-DATA x3a9f112b<>+56(SB)/8, $0x3a9f112b3a9f112b
-GLOBL x3a9f112b<>(SB), RODATA|NOPTR, $64
-
-DATA x3eaaaaab<>+0(SB)/8, $0x3eaaaaab3eaaaaab
-DATA x3eaaaaab<>+8(SB)/8, $0x3eaaaaab3eaaaaab
-DATA x3eaaaaab<>+16(SB)/8, $0x3eaaaaab3eaaaaab
-DATA x3eaaaaab<>+24(SB)/8, $0x3eaaaaab3eaaaaab
-DATA x3eaaaaab<>+32(SB)/8, $0x3eaaaaab3eaaaaab
-DATA x3eaaaaab<>+40(SB)/8, $0x3eaaaaab3eaaaaab
-DATA x3eaaaaab<>+48(SB)/8, $0x3eaaaaab3eaaaaab
-DATA x3eaaaaab<>+56(SB)/8, $0x3eaaaaab3eaaaaab
-GLOBL x3eaaaaab<>(SB), RODATA|NOPTR, $64
-
-DATA x3f2aaaab<>+0(SB)/8, $0x3f2aaaab3f2aaaab
-DATA x3f2aaaab<>+8(SB)/8, $0x3f2aaaab3f2aaaab
-DATA x3f2aaaab<>+16(SB)/8, $0x3f2aaaab3f2aaaab
-DATA x3f2aaaab<>+24(SB)/8, $0x3f2aaaab3f2aaaab
-DATA x3f2aaaab<>+32(SB)/8, $0x3f2aaaab3f2aaaab
-DATA x3f2aaaab<>+40(SB)/8, $0x3f2aaaab3f2aaaab
-DATA x3f2aaaab<>+48(SB)/8, $0x3f2aaaab3f2aaaab
-DATA x3f2aaaab<>+56(SB)/8, $0x3f2aaaab3f2aaaab
-GLOBL x3f2aaaab<>(SB), RODATA|NOPTR, $64
-
-DATA x3e800000<>+0(SB)/8, $0x3e8000003e800000
-DATA x3e800000<>+8(SB)/8, $0x3e8000003e800000
-DATA x3e800000<>+16(SB)/8, $0x3e8000003e800000
-DATA x3e800000<>+24(SB)/8, $0x3e8000003e800000
-DATA x3e800000<>+32(SB)/8, $0x3e8000003e800000
-DATA x3e800000<>+40(SB)/8, $0x3e8000003e800000
-DATA x3e800000<>+48(SB)/8, $0x3e8000003e800000
-DATA x3e800000<>+56(SB)/8, $0x3e8000003e800000
-GLOBL x3e800000<>(SB), RODATA|NOPTR, $64
-
-DATA x3f400000<>+0(SB)/8, $0x3f4000003f400000
-DATA x3f400000<>+8(SB)/8, $0x3f4000003f400000
-DATA x3f400000<>+16(SB)/8, $0x3f4000003f400000
-DATA x3f400000<>+24(SB)/8, $0x3f4000003f400000
-DATA x3f400000<>+32(SB)/8, $0x3f4000003f400000
-DATA x3f400000<>+40(SB)/8, $0x3f4000003f400000
-DATA x3f400000<>+48(SB)/8, $0x3f4000003f400000
-DATA x3f400000<>+56(SB)/8, $0x3f4000003f400000
-GLOBL x3f400000<>(SB), RODATA|NOPTR, $64
-
-DATA x7fffffff<>+0(SB)/8, $0x7fffffff7fffffff
-DATA x7fffffff<>+8(SB)/8, $0x7fffffff7fffffff
-DATA x7fffffff<>+16(SB)/8, $0x7fffffff7fffffff
-DATA x7fffffff<>+24(SB)/8, $0x7fffffff7fffffff
-DATA x7fffffff<>+32(SB)/8, $0x7fffffff7fffffff
-DATA x7fffffff<>+40(SB)/8, $0x7fffffff7fffffff
-DATA x7fffffff<>+48(SB)/8, $0x7fffffff7fffffff
-DATA x7fffffff<>+56(SB)/8, $0x7fffffff7fffffff
-GLOBL x7fffffff<>(SB), RODATA|NOPTR, $64
-
-DATA x03aa2425<>+0(SB)/8, $0x03aa242503aa2425
-DATA x03aa2425<>+8(SB)/8, $0x03aa242503aa2425
-DATA x03aa2425<>+16(SB)/8, $0x03aa242503aa2425
-DATA x03aa2425<>+24(SB)/8, $0x03aa242503aa2425
-DATA x03aa2425<>+32(SB)/8, $0x03aa242503aa2425
-DATA x03aa2425<>+40(SB)/8, $0x03aa242503aa2425
-DATA x03aa2425<>+48(SB)/8, $0x03aa242503aa2425
-DATA x03aa2425<>+56(SB)/8, $0x03aa242503aa2425
-GLOBL x03aa2425<>(SB), RODATA|NOPTR, $64
-
-DATA x00000000<>+0(SB)/8, $0x0000000000000000
-DATA x00000000<>+8(SB)/8, $0x0000000000000000
-DATA x00000000<>+16(SB)/8, $0x0000000000000000
-DATA x00000000<>+24(SB)/8, $0x0000000000000000
-DATA x00000000<>+32(SB)/8, $0x0000000000000000
-DATA x00000000<>+40(SB)/8, $0x0000000000000000
-DATA x00000000<>+48(SB)/8, $0x0000000000000000
-DATA x00000000<>+56(SB)/8, $0x0000000000000000
-GLOBL x00000000<>(SB), RODATA|NOPTR, $64
+DATA constants<>+0(SB)/8, $0x0000000100000001
+DATA constants<>+8(SB)/8, $0x0000000100000001
+DATA constants<>+16(SB)/8, $0x0000000100000001
+DATA constants<>+24(SB)/8, $0x0000000100000001
+DATA constants<>+32(SB)/8, $0x0000000100000001
+DATA constants<>+40(SB)/8, $0x0000000100000001
+DATA constants<>+48(SB)/8, $0x0000000100000001
+DATA constants<>+56(SB)/8, $0x0000000100000001
+DATA constants<>+64(SB)/8, $0x0000000100000001
+DATA constants<>+72(SB)/8, $0x0000000100000001
+DATA constants<>+80(SB)/8, $0x0000000100000001
+DATA constants<>+88(SB)/8, $0x0000000100000001
+DATA constants<>+96(SB)/8, $0x0000000100000001
+DATA constants<>+104(SB)/8, $0x0000000100000001
+DATA constants<>+112(SB)/8, $0x0000000100000001
+DATA constants<>+120(SB)/8, $0x0000000100000001
+DATA constants<>+128(SB)/8, $0x3000000030000000
+DATA constants<>+136(SB)/8, $0x3000000030000000
+DATA constants<>+144(SB)/8, $0x3000000030000000
+DATA constants<>+152(SB)/8, $0x3000000030000000
+DATA constants<>+160(SB)/8, $0x3000000030000000
+DATA constants<>+168(SB)/8, $0x3000000030000000
+DATA constants<>+176(SB)/8, $0x3000000030000000
+DATA constants<>+184(SB)/8, $0x3000000030000000
+DATA constants<>+192(SB)/8, $0x3000000030000000
+DATA constants<>+200(SB)/8, $0x3000000030000000
+DATA constants<>+208(SB)/8, $0x3000000030000000
+DATA constants<>+216(SB)/8, $0x3000000030000000
+DATA constants<>+224(SB)/8, $0x3000000030000000
+DATA constants<>+232(SB)/8, $0x3000000030000000
+DATA constants<>+240(SB)/8, $0x3000000030000000
+DATA constants<>+248(SB)/8, $0x3000000030000000
+DATA constants<>+256(SB)/8, $0xc0cafb0dc0cafb0d
+DATA constants<>+264(SB)/8, $0xc0cafb0dc0cafb0d
+DATA constants<>+272(SB)/8, $0xc0cafb0dc0cafb0d
+DATA constants<>+280(SB)/8, $0xc0cafb0dc0cafb0d
+DATA constants<>+288(SB)/8, $0xc0cafb0dc0cafb0d
+DATA constants<>+296(SB)/8, $0xc0cafb0dc0cafb0d
+DATA constants<>+304(SB)/8, $0xc0cafb0dc0cafb0d
+DATA constants<>+312(SB)/8, $0xc0cafb0dc0cafb0d
+DATA constants<>+320(SB)/8, $0xc0cafb0dc0cafb0d
+DATA constants<>+328(SB)/8, $0xc0cafb0dc0cafb0d
+DATA constants<>+336(SB)/8, $0xc0cafb0dc0cafb0d
+DATA constants<>+344(SB)/8, $0xc0cafb0dc0cafb0d
+DATA constants<>+352(SB)/8, $0xc0cafb0dc0cafb0d
+DATA constants<>+360(SB)/8, $0xc0cafb0dc0cafb0d
+DATA constants<>+368(SB)/8, $0xc0cafb0dc0cafb0d
+DATA constants<>+376(SB)/8, $0xc0cafb0dc0cafb0d
+DATA constants<>+384(SB)/8, $0x007fffff007fffff
+DATA constants<>+392(SB)/8, $0x007fffff007fffff
+DATA constants<>+400(SB)/8, $0x007fffff007fffff
+DATA constants<>+408(SB)/8, $0x007fffff007fffff
+DATA constants<>+416(SB)/8, $0x007fffff007fffff
+DATA constants<>+424(SB)/8, $0x007fffff007fffff
+DATA constants<>+432(SB)/8, $0x007fffff007fffff
+DATA constants<>+440(SB)/8, $0x007fffff007fffff
+DATA constants<>+448(SB)/8, $0x007fffff007fffff
+DATA constants<>+456(SB)/8, $0x007fffff007fffff
+DATA constants<>+464(SB)/8, $0x007fffff007fffff
+DATA constants<>+472(SB)/8, $0x007fffff007fffff
+DATA constants<>+480(SB)/8, $0x007fffff007fffff
+DATA constants<>+488(SB)/8, $0x007fffff007fffff
+DATA constants<>+496(SB)/8, $0x007fffff007fffff
+DATA constants<>+504(SB)/8, $0x007fffff007fffff
+DATA constants<>+512(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+520(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+528(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+536(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+544(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+552(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+560(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+568(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+576(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+584(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+592(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+600(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+608(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+616(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+624(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+632(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+640(SB)/8, $0x3f8000003f800000
+DATA constants<>+648(SB)/8, $0x3f8000003f800000
+DATA constants<>+656(SB)/8, $0x3f8000003f800000
+DATA constants<>+664(SB)/8, $0x3f8000003f800000
+DATA constants<>+672(SB)/8, $0x3f8000003f800000
+DATA constants<>+680(SB)/8, $0x3f8000003f800000
+DATA constants<>+688(SB)/8, $0x3f8000003f800000
+DATA constants<>+696(SB)/8, $0x3f8000003f800000
+DATA constants<>+704(SB)/8, $0x3f8000003f800000
+DATA constants<>+712(SB)/8, $0x3f8000003f800000
+DATA constants<>+720(SB)/8, $0x3f8000003f800000
+DATA constants<>+728(SB)/8, $0x3f8000003f800000
+DATA constants<>+736(SB)/8, $0x3f8000003f800000
+DATA constants<>+744(SB)/8, $0x3f8000003f800000
+DATA constants<>+752(SB)/8, $0x3f8000003f800000
+DATA constants<>+760(SB)/8, $0x3f8000003f800000
+DATA constants<>+768(SB)/8, $0xbf317218bf317218
+DATA constants<>+776(SB)/8, $0xbf317218bf317218
+DATA constants<>+784(SB)/8, $0xbf317218bf317218
+DATA constants<>+792(SB)/8, $0xbf317218bf317218
+DATA constants<>+800(SB)/8, $0xbf317218bf317218
+DATA constants<>+808(SB)/8, $0xbf317218bf317218
+DATA constants<>+816(SB)/8, $0xbf317218bf317218
+DATA constants<>+824(SB)/8, $0xbf317218bf317218
+DATA constants<>+832(SB)/8, $0xbf317218bf317218
+DATA constants<>+840(SB)/8, $0xbf317218bf317218
+DATA constants<>+848(SB)/8, $0xbf317218bf317218
+DATA constants<>+856(SB)/8, $0xbf317218bf317218
+DATA constants<>+864(SB)/8, $0xbf317218bf317218
+DATA constants<>+872(SB)/8, $0xbf317218bf317218
+DATA constants<>+880(SB)/8, $0xbf317218bf317218
+DATA constants<>+888(SB)/8, $0xbf317218bf317218
+DATA constants<>+896(SB)/8, $0x3f7fffff3f7fffff
+DATA constants<>+904(SB)/8, $0x3f7fffff3f7fffff
+DATA constants<>+912(SB)/8, $0x3f7fffff3f7fffff
+DATA constants<>+920(SB)/8, $0x3f7fffff3f7fffff
+DATA constants<>+928(SB)/8, $0x3f7fffff3f7fffff
+DATA constants<>+936(SB)/8, $0x3f7fffff3f7fffff
+DATA constants<>+944(SB)/8, $0x3f7fffff3f7fffff
+DATA constants<>+952(SB)/8, $0x3f7fffff3f7fffff
+DATA constants<>+960(SB)/8, $0x3f7fffff3f7fffff
+DATA constants<>+968(SB)/8, $0x3f7fffff3f7fffff
+DATA constants<>+976(SB)/8, $0x3f7fffff3f7fffff
+DATA constants<>+984(SB)/8, $0x3f7fffff3f7fffff
+DATA constants<>+992(SB)/8, $0x3f7fffff3f7fffff
+DATA constants<>+1000(SB)/8, $0x3f7fffff3f7fffff
+DATA constants<>+1008(SB)/8, $0x3f7fffff3f7fffff
+DATA constants<>+1016(SB)/8, $0x3f7fffff3f7fffff
+DATA constants<>+1024(SB)/8, $0xbf00003fbf00003f
+DATA constants<>+1032(SB)/8, $0xbf00003fbf00003f
+DATA constants<>+1040(SB)/8, $0xbf00003fbf00003f
+DATA constants<>+1048(SB)/8, $0xbf00003fbf00003f
+DATA constants<>+1056(SB)/8, $0xbf00003fbf00003f
+DATA constants<>+1064(SB)/8, $0xbf00003fbf00003f
+DATA constants<>+1072(SB)/8, $0xbf00003fbf00003f
+DATA constants<>+1080(SB)/8, $0xbf00003fbf00003f
+DATA constants<>+1088(SB)/8, $0xbf00003fbf00003f
+DATA constants<>+1096(SB)/8, $0xbf00003fbf00003f
+DATA constants<>+1104(SB)/8, $0xbf00003fbf00003f
+DATA constants<>+1112(SB)/8, $0xbf00003fbf00003f
+DATA constants<>+1120(SB)/8, $0xbf00003fbf00003f
+DATA constants<>+1128(SB)/8, $0xbf00003fbf00003f
+DATA constants<>+1136(SB)/8, $0xbf00003fbf00003f
+DATA constants<>+1144(SB)/8, $0xbf00003fbf00003f
+DATA constants<>+1152(SB)/8, $0x3eaaac563eaaac56
+DATA constants<>+1160(SB)/8, $0x3eaaac563eaaac56
+DATA constants<>+1168(SB)/8, $0x3eaaac563eaaac56
+DATA constants<>+1176(SB)/8, $0x3eaaac563eaaac56
+DATA constants<>+1184(SB)/8, $0x3eaaac563eaaac56
+DATA constants<>+1192(SB)/8, $0x3eaaac563eaaac56
+DATA constants<>+1200(SB)/8, $0x3eaaac563eaaac56
+DATA constants<>+1208(SB)/8, $0x3eaaac563eaaac56
+DATA constants<>+1216(SB)/8, $0x3eaaac563eaaac56
+DATA constants<>+1224(SB)/8, $0x3eaaac563eaaac56
+DATA constants<>+1232(SB)/8, $0x3eaaac563eaaac56
+DATA constants<>+1240(SB)/8, $0x3eaaac563eaaac56
+DATA constants<>+1248(SB)/8, $0x3eaaac563eaaac56
+DATA constants<>+1256(SB)/8, $0x3eaaac563eaaac56
+DATA constants<>+1264(SB)/8, $0x3eaaac563eaaac56
+DATA constants<>+1272(SB)/8, $0x3eaaac563eaaac56
+DATA constants<>+1280(SB)/8, $0xbe7fae7ebe7fae7e
+DATA constants<>+1288(SB)/8, $0xbe7fae7ebe7fae7e
+DATA constants<>+1296(SB)/8, $0xbe7fae7ebe7fae7e
+DATA constants<>+1304(SB)/8, $0xbe7fae7ebe7fae7e
+DATA constants<>+1312(SB)/8, $0xbe7fae7ebe7fae7e
+DATA constants<>+1320(SB)/8, $0xbe7fae7ebe7fae7e
+DATA constants<>+1328(SB)/8, $0xbe7fae7ebe7fae7e
+DATA constants<>+1336(SB)/8, $0xbe7fae7ebe7fae7e
+DATA constants<>+1344(SB)/8, $0xbe7fae7ebe7fae7e
+DATA constants<>+1352(SB)/8, $0xbe7fae7ebe7fae7e
+DATA constants<>+1360(SB)/8, $0xbe7fae7ebe7fae7e
+DATA constants<>+1368(SB)/8, $0xbe7fae7ebe7fae7e
+DATA constants<>+1376(SB)/8, $0xbe7fae7ebe7fae7e
+DATA constants<>+1384(SB)/8, $0xbe7fae7ebe7fae7e
+DATA constants<>+1392(SB)/8, $0xbe7fae7ebe7fae7e
+DATA constants<>+1400(SB)/8, $0xbe7fae7ebe7fae7e
+DATA constants<>+1408(SB)/8, $0x3e4be9a63e4be9a6
+DATA constants<>+1416(SB)/8, $0x3e4be9a63e4be9a6
+DATA constants<>+1424(SB)/8, $0x3e4be9a63e4be9a6
+DATA constants<>+1432(SB)/8, $0x3e4be9a63e4be9a6
+DATA constants<>+1440(SB)/8, $0x3e4be9a63e4be9a6
+DATA constants<>+1448(SB)/8, $0x3e4be9a63e4be9a6
+DATA constants<>+1456(SB)/8, $0x3e4be9a63e4be9a6
+DATA constants<>+1464(SB)/8, $0x3e4be9a63e4be9a6
+DATA constants<>+1472(SB)/8, $0x3e4be9a63e4be9a6
+DATA constants<>+1480(SB)/8, $0x3e4be9a63e4be9a6
+DATA constants<>+1488(SB)/8, $0x3e4be9a63e4be9a6
+DATA constants<>+1496(SB)/8, $0x3e4be9a63e4be9a6
+DATA constants<>+1504(SB)/8, $0x3e4be9a63e4be9a6
+DATA constants<>+1512(SB)/8, $0x3e4be9a63e4be9a6
+DATA constants<>+1520(SB)/8, $0x3e4be9a63e4be9a6
+DATA constants<>+1528(SB)/8, $0x3e4be9a63e4be9a6
+DATA constants<>+1536(SB)/8, $0xbe30edc8be30edc8
+DATA constants<>+1544(SB)/8, $0xbe30edc8be30edc8
+DATA constants<>+1552(SB)/8, $0xbe30edc8be30edc8
+DATA constants<>+1560(SB)/8, $0xbe30edc8be30edc8
+DATA constants<>+1568(SB)/8, $0xbe30edc8be30edc8
+DATA constants<>+1576(SB)/8, $0xbe30edc8be30edc8
+DATA constants<>+1584(SB)/8, $0xbe30edc8be30edc8
+DATA constants<>+1592(SB)/8, $0xbe30edc8be30edc8
+DATA constants<>+1600(SB)/8, $0xbe30edc8be30edc8
+DATA constants<>+1608(SB)/8, $0xbe30edc8be30edc8
+DATA constants<>+1616(SB)/8, $0xbe30edc8be30edc8
+DATA constants<>+1624(SB)/8, $0xbe30edc8be30edc8
+DATA constants<>+1632(SB)/8, $0xbe30edc8be30edc8
+DATA constants<>+1640(SB)/8, $0xbe30edc8be30edc8
+DATA constants<>+1648(SB)/8, $0xbe30edc8be30edc8
+DATA constants<>+1656(SB)/8, $0xbe30edc8be30edc8
+DATA constants<>+1664(SB)/8, $0x3e2521fe3e2521fe
+DATA constants<>+1672(SB)/8, $0x3e2521fe3e2521fe
+DATA constants<>+1680(SB)/8, $0x3e2521fe3e2521fe
+DATA constants<>+1688(SB)/8, $0x3e2521fe3e2521fe
+DATA constants<>+1696(SB)/8, $0x3e2521fe3e2521fe
+DATA constants<>+1704(SB)/8, $0x3e2521fe3e2521fe
+DATA constants<>+1712(SB)/8, $0x3e2521fe3e2521fe
+DATA constants<>+1720(SB)/8, $0x3e2521fe3e2521fe
+DATA constants<>+1728(SB)/8, $0x3e2521fe3e2521fe
+DATA constants<>+1736(SB)/8, $0x3e2521fe3e2521fe
+DATA constants<>+1744(SB)/8, $0x3e2521fe3e2521fe
+DATA constants<>+1752(SB)/8, $0x3e2521fe3e2521fe
+DATA constants<>+1760(SB)/8, $0x3e2521fe3e2521fe
+DATA constants<>+1768(SB)/8, $0x3e2521fe3e2521fe
+DATA constants<>+1776(SB)/8, $0x3e2521fe3e2521fe
+DATA constants<>+1784(SB)/8, $0x3e2521fe3e2521fe
+DATA constants<>+1792(SB)/8, $0xbdcaa823bdcaa823
+DATA constants<>+1800(SB)/8, $0xbdcaa823bdcaa823
+DATA constants<>+1808(SB)/8, $0xbdcaa823bdcaa823
+DATA constants<>+1816(SB)/8, $0xbdcaa823bdcaa823
+DATA constants<>+1824(SB)/8, $0xbdcaa823bdcaa823
+DATA constants<>+1832(SB)/8, $0xbdcaa823bdcaa823
+DATA constants<>+1840(SB)/8, $0xbdcaa823bdcaa823
+DATA constants<>+1848(SB)/8, $0xbdcaa823bdcaa823
+DATA constants<>+1856(SB)/8, $0xbdcaa823bdcaa823
+DATA constants<>+1864(SB)/8, $0xbdcaa823bdcaa823
+DATA constants<>+1872(SB)/8, $0xbdcaa823bdcaa823
+DATA constants<>+1880(SB)/8, $0xbdcaa823bdcaa823
+DATA constants<>+1888(SB)/8, $0xbdcaa823bdcaa823
+DATA constants<>+1896(SB)/8, $0xbdcaa823bdcaa823
+DATA constants<>+1904(SB)/8, $0xbdcaa823bdcaa823
+DATA constants<>+1912(SB)/8, $0xbdcaa823bdcaa823
+DATA constants<>+1920(SB)/8, $0x400e2c12400e2c12
+DATA constants<>+1928(SB)/8, $0x400e2c12400e2c12
+DATA constants<>+1936(SB)/8, $0x400e2c12400e2c12
+DATA constants<>+1944(SB)/8, $0x400e2c12400e2c12
+DATA constants<>+1952(SB)/8, $0x400e2c12400e2c12
+DATA constants<>+1960(SB)/8, $0x400e2c12400e2c12
+DATA constants<>+1968(SB)/8, $0x400e2c12400e2c12
+DATA constants<>+1976(SB)/8, $0x400e2c12400e2c12
+DATA constants<>+1984(SB)/8, $0x400e2c12400e2c12
+DATA constants<>+1992(SB)/8, $0x400e2c12400e2c12
+DATA constants<>+2000(SB)/8, $0x400e2c12400e2c12
+DATA constants<>+2008(SB)/8, $0x400e2c12400e2c12
+DATA constants<>+2016(SB)/8, $0x400e2c12400e2c12
+DATA constants<>+2024(SB)/8, $0x400e2c12400e2c12
+DATA constants<>+2032(SB)/8, $0x400e2c12400e2c12
+DATA constants<>+2040(SB)/8, $0x400e2c12400e2c12
+DATA constants<>+2048(SB)/8, $0xbf69d9a0bf69d9a0
+DATA constants<>+2056(SB)/8, $0xbf69d9a0bf69d9a0
+DATA constants<>+2064(SB)/8, $0xbf69d9a0bf69d9a0
+DATA constants<>+2072(SB)/8, $0xbf69d9a0bf69d9a0
+DATA constants<>+2080(SB)/8, $0xbf69d9a0bf69d9a0
+DATA constants<>+2088(SB)/8, $0xbf69d9a0bf69d9a0
+DATA constants<>+2096(SB)/8, $0xbf69d9a0bf69d9a0
+DATA constants<>+2104(SB)/8, $0xbf69d9a0bf69d9a0
+DATA constants<>+2112(SB)/8, $0xbf69d9a0bf69d9a0
+DATA constants<>+2120(SB)/8, $0xbf69d9a0bf69d9a0
+DATA constants<>+2128(SB)/8, $0xbf69d9a0bf69d9a0
+DATA constants<>+2136(SB)/8, $0xbf69d9a0bf69d9a0
+DATA constants<>+2144(SB)/8, $0xbf69d9a0bf69d9a0
+DATA constants<>+2152(SB)/8, $0xbf69d9a0bf69d9a0
+DATA constants<>+2160(SB)/8, $0xbf69d9a0bf69d9a0
+DATA constants<>+2168(SB)/8, $0xbf69d9a0bf69d9a0
+DATA constants<>+2176(SB)/8, $0x3de641b23de641b2
+DATA constants<>+2184(SB)/8, $0x3de641b23de641b2
+DATA constants<>+2192(SB)/8, $0x3de641b23de641b2
+DATA constants<>+2200(SB)/8, $0x3de641b23de641b2
+DATA constants<>+2208(SB)/8, $0x3de641b23de641b2
+DATA constants<>+2216(SB)/8, $0x3de641b23de641b2
+DATA constants<>+2224(SB)/8, $0x3de641b23de641b2
+DATA constants<>+2232(SB)/8, $0x3de641b23de641b2
+DATA constants<>+2240(SB)/8, $0x3de641b23de641b2
+DATA constants<>+2248(SB)/8, $0x3de641b23de641b2
+DATA constants<>+2256(SB)/8, $0x3de641b23de641b2
+DATA constants<>+2264(SB)/8, $0x3de641b23de641b2
+DATA constants<>+2272(SB)/8, $0x3de641b23de641b2
+DATA constants<>+2280(SB)/8, $0x3de641b23de641b2
+DATA constants<>+2288(SB)/8, $0x3de641b23de641b2
+DATA constants<>+2296(SB)/8, $0x3de641b23de641b2
+DATA constants<>+2304(SB)/8, $0xbbca8980bbca8980
+DATA constants<>+2312(SB)/8, $0xbbca8980bbca8980
+DATA constants<>+2320(SB)/8, $0xbbca8980bbca8980
+DATA constants<>+2328(SB)/8, $0xbbca8980bbca8980
+DATA constants<>+2336(SB)/8, $0xbbca8980bbca8980
+DATA constants<>+2344(SB)/8, $0xbbca8980bbca8980
+DATA constants<>+2352(SB)/8, $0xbbca8980bbca8980
+DATA constants<>+2360(SB)/8, $0xbbca8980bbca8980
+DATA constants<>+2368(SB)/8, $0xbbca8980bbca8980
+DATA constants<>+2376(SB)/8, $0xbbca8980bbca8980
+DATA constants<>+2384(SB)/8, $0xbbca8980bbca8980
+DATA constants<>+2392(SB)/8, $0xbbca8980bbca8980
+DATA constants<>+2400(SB)/8, $0xbbca8980bbca8980
+DATA constants<>+2408(SB)/8, $0xbbca8980bbca8980
+DATA constants<>+2416(SB)/8, $0xbbca8980bbca8980
+DATA constants<>+2424(SB)/8, $0xbbca8980bbca8980
+DATA constants<>+2432(SB)/8, $0x3fb504f33fb504f3
+DATA constants<>+2440(SB)/8, $0x3fb504f33fb504f3
+DATA constants<>+2448(SB)/8, $0x3fb504f33fb504f3
+DATA constants<>+2456(SB)/8, $0x3fb504f33fb504f3
+DATA constants<>+2464(SB)/8, $0x3fb504f33fb504f3
+DATA constants<>+2472(SB)/8, $0x3fb504f33fb504f3
+DATA constants<>+2480(SB)/8, $0x3fb504f33fb504f3
+DATA constants<>+2488(SB)/8, $0x3fb504f33fb504f3
+DATA constants<>+2496(SB)/8, $0x3fb504f33fb504f3
+DATA constants<>+2504(SB)/8, $0x3fb504f33fb504f3
+DATA constants<>+2512(SB)/8, $0x3fb504f33fb504f3
+DATA constants<>+2520(SB)/8, $0x3fb504f33fb504f3
+DATA constants<>+2528(SB)/8, $0x3fb504f33fb504f3
+DATA constants<>+2536(SB)/8, $0x3fb504f33fb504f3
+DATA constants<>+2544(SB)/8, $0x3fb504f33fb504f3
+DATA constants<>+2552(SB)/8, $0x3fb504f33fb504f3
+DATA constants<>+2560(SB)/8, $0xbfdf52bfbfdf52bf
+DATA constants<>+2568(SB)/8, $0xbfdf52bfbfdf52bf
+DATA constants<>+2576(SB)/8, $0xbfdf52bfbfdf52bf
+DATA constants<>+2584(SB)/8, $0xbfdf52bfbfdf52bf
+DATA constants<>+2592(SB)/8, $0xbfdf52bfbfdf52bf
+DATA constants<>+2600(SB)/8, $0xbfdf52bfbfdf52bf
+DATA constants<>+2608(SB)/8, $0xbfdf52bfbfdf52bf
+DATA constants<>+2616(SB)/8, $0xbfdf52bfbfdf52bf
+DATA constants<>+2624(SB)/8, $0xbfdf52bfbfdf52bf
+DATA constants<>+2632(SB)/8, $0xbfdf52bfbfdf52bf
+DATA constants<>+2640(SB)/8, $0xbfdf52bfbfdf52bf
+DATA constants<>+2648(SB)/8, $0xbfdf52bfbfdf52bf
+DATA constants<>+2656(SB)/8, $0xbfdf52bfbfdf52bf
+DATA constants<>+2664(SB)/8, $0xbfdf52bfbfdf52bf
+DATA constants<>+2672(SB)/8, $0xbfdf52bfbfdf52bf
+DATA constants<>+2680(SB)/8, $0xbfdf52bfbfdf52bf
+DATA constants<>+2688(SB)/8, $0x3eb7a9a73eb7a9a7
+DATA constants<>+2696(SB)/8, $0x3eb7a9a73eb7a9a7
+DATA constants<>+2704(SB)/8, $0x3eb7a9a73eb7a9a7
+DATA constants<>+2712(SB)/8, $0x3eb7a9a73eb7a9a7
+DATA constants<>+2720(SB)/8, $0x3eb7a9a73eb7a9a7
+DATA constants<>+2728(SB)/8, $0x3eb7a9a73eb7a9a7
+DATA constants<>+2736(SB)/8, $0x3eb7a9a73eb7a9a7
+DATA constants<>+2744(SB)/8, $0x3eb7a9a73eb7a9a7
+DATA constants<>+2752(SB)/8, $0x3eb7a9a73eb7a9a7
+DATA constants<>+2760(SB)/8, $0x3eb7a9a73eb7a9a7
+DATA constants<>+2768(SB)/8, $0x3eb7a9a73eb7a9a7
+DATA constants<>+2776(SB)/8, $0x3eb7a9a73eb7a9a7
+DATA constants<>+2784(SB)/8, $0x3eb7a9a73eb7a9a7
+DATA constants<>+2792(SB)/8, $0x3eb7a9a73eb7a9a7
+DATA constants<>+2800(SB)/8, $0x3eb7a9a73eb7a9a7
+DATA constants<>+2808(SB)/8, $0x3eb7a9a73eb7a9a7
+DATA constants<>+2816(SB)/8, $0xbcf11842bcf11842
+DATA constants<>+2824(SB)/8, $0xbcf11842bcf11842
+DATA constants<>+2832(SB)/8, $0xbcf11842bcf11842
+DATA constants<>+2840(SB)/8, $0xbcf11842bcf11842
+DATA constants<>+2848(SB)/8, $0xbcf11842bcf11842
+DATA constants<>+2856(SB)/8, $0xbcf11842bcf11842
+DATA constants<>+2864(SB)/8, $0xbcf11842bcf11842
+DATA constants<>+2872(SB)/8, $0xbcf11842bcf11842
+DATA constants<>+2880(SB)/8, $0xbcf11842bcf11842
+DATA constants<>+2888(SB)/8, $0xbcf11842bcf11842
+DATA constants<>+2896(SB)/8, $0xbcf11842bcf11842
+DATA constants<>+2904(SB)/8, $0xbcf11842bcf11842
+DATA constants<>+2912(SB)/8, $0xbcf11842bcf11842
+DATA constants<>+2920(SB)/8, $0xbcf11842bcf11842
+DATA constants<>+2928(SB)/8, $0xbcf11842bcf11842
+DATA constants<>+2936(SB)/8, $0xbcf11842bcf11842
+DATA constants<>+2944(SB)/8, $0x3a9f112b3a9f112b
+DATA constants<>+2952(SB)/8, $0x3a9f112b3a9f112b
+DATA constants<>+2960(SB)/8, $0x3a9f112b3a9f112b
+DATA constants<>+2968(SB)/8, $0x3a9f112b3a9f112b
+DATA constants<>+2976(SB)/8, $0x3a9f112b3a9f112b
+DATA constants<>+2984(SB)/8, $0x3a9f112b3a9f112b
+DATA constants<>+2992(SB)/8, $0x3a9f112b3a9f112b
+DATA constants<>+3000(SB)/8, $0x3a9f112b3a9f112b
+DATA constants<>+3008(SB)/8, $0x3a9f112b3a9f112b
+DATA constants<>+3016(SB)/8, $0x3a9f112b3a9f112b
+DATA constants<>+3024(SB)/8, $0x3a9f112b3a9f112b
+DATA constants<>+3032(SB)/8, $0x3a9f112b3a9f112b
+DATA constants<>+3040(SB)/8, $0x3a9f112b3a9f112b
+DATA constants<>+3048(SB)/8, $0x3a9f112b3a9f112b
+DATA constants<>+3056(SB)/8, $0x3a9f112b3a9f112b
+DATA constants<>+3064(SB)/8, $0x3a9f112b3a9f112b
+DATA constants<>+3072(SB)/8, $0x3eaaaaab3eaaaaab
+DATA constants<>+3080(SB)/8, $0x3eaaaaab3eaaaaab
+DATA constants<>+3088(SB)/8, $0x3eaaaaab3eaaaaab
+DATA constants<>+3096(SB)/8, $0x3eaaaaab3eaaaaab
+DATA constants<>+3104(SB)/8, $0x3eaaaaab3eaaaaab
+DATA constants<>+3112(SB)/8, $0x3eaaaaab3eaaaaab
+DATA constants<>+3120(SB)/8, $0x3eaaaaab3eaaaaab
+DATA constants<>+3128(SB)/8, $0x3eaaaaab3eaaaaab
+DATA constants<>+3136(SB)/8, $0x3eaaaaab3eaaaaab
+DATA constants<>+3144(SB)/8, $0x3eaaaaab3eaaaaab
+DATA constants<>+3152(SB)/8, $0x3eaaaaab3eaaaaab
+DATA constants<>+3160(SB)/8, $0x3eaaaaab3eaaaaab
+DATA constants<>+3168(SB)/8, $0x3eaaaaab3eaaaaab
+DATA constants<>+3176(SB)/8, $0x3eaaaaab3eaaaaab
+DATA constants<>+3184(SB)/8, $0x3eaaaaab3eaaaaab
+DATA constants<>+3192(SB)/8, $0x3eaaaaab3eaaaaab
+DATA constants<>+3200(SB)/8, $0x3f2aaaab3f2aaaab
+DATA constants<>+3208(SB)/8, $0x3f2aaaab3f2aaaab
+DATA constants<>+3216(SB)/8, $0x3f2aaaab3f2aaaab
+DATA constants<>+3224(SB)/8, $0x3f2aaaab3f2aaaab
+DATA constants<>+3232(SB)/8, $0x3f2aaaab3f2aaaab
+DATA constants<>+3240(SB)/8, $0x3f2aaaab3f2aaaab
+DATA constants<>+3248(SB)/8, $0x3f2aaaab3f2aaaab
+DATA constants<>+3256(SB)/8, $0x3f2aaaab3f2aaaab
+DATA constants<>+3264(SB)/8, $0x3f2aaaab3f2aaaab
+DATA constants<>+3272(SB)/8, $0x3f2aaaab3f2aaaab
+DATA constants<>+3280(SB)/8, $0x3f2aaaab3f2aaaab
+DATA constants<>+3288(SB)/8, $0x3f2aaaab3f2aaaab
+DATA constants<>+3296(SB)/8, $0x3f2aaaab3f2aaaab
+DATA constants<>+3304(SB)/8, $0x3f2aaaab3f2aaaab
+DATA constants<>+3312(SB)/8, $0x3f2aaaab3f2aaaab
+DATA constants<>+3320(SB)/8, $0x3f2aaaab3f2aaaab
+DATA constants<>+3328(SB)/8, $0x3e8000003e800000
+DATA constants<>+3336(SB)/8, $0x3e8000003e800000
+DATA constants<>+3344(SB)/8, $0x3e8000003e800000
+DATA constants<>+3352(SB)/8, $0x3e8000003e800000
+DATA constants<>+3360(SB)/8, $0x3e8000003e800000
+DATA constants<>+3368(SB)/8, $0x3e8000003e800000
+DATA constants<>+3376(SB)/8, $0x3e8000003e800000
+DATA constants<>+3384(SB)/8, $0x3e8000003e800000
+DATA constants<>+3392(SB)/8, $0x3e8000003e800000
+DATA constants<>+3400(SB)/8, $0x3e8000003e800000
+DATA constants<>+3408(SB)/8, $0x3e8000003e800000
+DATA constants<>+3416(SB)/8, $0x3e8000003e800000
+DATA constants<>+3424(SB)/8, $0x3e8000003e800000
+DATA constants<>+3432(SB)/8, $0x3e8000003e800000
+DATA constants<>+3440(SB)/8, $0x3e8000003e800000
+DATA constants<>+3448(SB)/8, $0x3e8000003e800000
+DATA constants<>+3456(SB)/8, $0x3f4000003f400000
+DATA constants<>+3464(SB)/8, $0x3f4000003f400000
+DATA constants<>+3472(SB)/8, $0x3f4000003f400000
+DATA constants<>+3480(SB)/8, $0x3f4000003f400000
+DATA constants<>+3488(SB)/8, $0x3f4000003f400000
+DATA constants<>+3496(SB)/8, $0x3f4000003f400000
+DATA constants<>+3504(SB)/8, $0x3f4000003f400000
+DATA constants<>+3512(SB)/8, $0x3f4000003f400000
+DATA constants<>+3520(SB)/8, $0x3f4000003f400000
+DATA constants<>+3528(SB)/8, $0x3f4000003f400000
+DATA constants<>+3536(SB)/8, $0x3f4000003f400000
+DATA constants<>+3544(SB)/8, $0x3f4000003f400000
+DATA constants<>+3552(SB)/8, $0x3f4000003f400000
+DATA constants<>+3560(SB)/8, $0x3f4000003f400000
+DATA constants<>+3568(SB)/8, $0x3f4000003f400000
+DATA constants<>+3576(SB)/8, $0x3f4000003f400000
+DATA constants<>+3584(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+3592(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+3600(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+3608(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+3616(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+3624(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+3632(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+3640(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+3648(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+3656(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+3664(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+3672(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+3680(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+3688(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+3696(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+3704(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+3712(SB)/8, $0x03aa242503aa2425
+DATA constants<>+3720(SB)/8, $0x03aa242503aa2425
+DATA constants<>+3728(SB)/8, $0x03aa242503aa2425
+DATA constants<>+3736(SB)/8, $0x03aa242503aa2425
+DATA constants<>+3744(SB)/8, $0x03aa242503aa2425
+DATA constants<>+3752(SB)/8, $0x03aa242503aa2425
+DATA constants<>+3760(SB)/8, $0x03aa242503aa2425
+DATA constants<>+3768(SB)/8, $0x03aa242503aa2425
+DATA constants<>+3776(SB)/8, $0x03aa242503aa2425
+DATA constants<>+3784(SB)/8, $0x03aa242503aa2425
+DATA constants<>+3792(SB)/8, $0x03aa242503aa2425
+DATA constants<>+3800(SB)/8, $0x03aa242503aa2425
+DATA constants<>+3808(SB)/8, $0x03aa242503aa2425
+DATA constants<>+3816(SB)/8, $0x03aa242503aa2425
+DATA constants<>+3824(SB)/8, $0x03aa242503aa2425
+DATA constants<>+3832(SB)/8, $0x03aa242503aa2425
+DATA constants<>+3840(SB)/8, $0x0000000000000000
+DATA constants<>+3848(SB)/8, $0x0000000000000000
+DATA constants<>+3856(SB)/8, $0x0000000000000000
+DATA constants<>+3864(SB)/8, $0x0000000000000000
+DATA constants<>+3872(SB)/8, $0x0000000000000000
+DATA constants<>+3880(SB)/8, $0x0000000000000000
+DATA constants<>+3888(SB)/8, $0x0000000000000000
+DATA constants<>+3896(SB)/8, $0x0000000000000000
+DATA constants<>+3904(SB)/8, $0x0000000000000000
+DATA constants<>+3912(SB)/8, $0x0000000000000000
+DATA constants<>+3920(SB)/8, $0x0000000000000000
+DATA constants<>+3928(SB)/8, $0x0000000000000000
+DATA constants<>+3936(SB)/8, $0x0000000000000000
+DATA constants<>+3944(SB)/8, $0x0000000000000000
+DATA constants<>+3952(SB)/8, $0x0000000000000000
+DATA constants<>+3960(SB)/8, $0x0000000000000000
+GLOBL constants<>(SB), RODATA|NOPTR, $3968
 
 // func cubicAVX512(s *uint32, t *uint32, steps int)
 // Requires: AVX, AVX512F
@@ -541,6 +731,8 @@ TEXT ·cubicAVX512(SB), $0-24
 	MOVQ t+8(FP), CX
 	MOVQ steps+16(FP), DX
 	LEAQ 256(AX), SI
+	LEAQ constants<>+63(SB), DI
+	ANDQ $-64, DI
 
 step:
 	MOVQ AX, BX
@@ -624,42 +816,42 @@ lanes:
 	VMOVUPS   Z5, 832(BX)
 	VPSRLD    $0x01, Z8, Z0
 	VPSRLD    $0x01, Z9, Z1
-	VPORD     x00000001<>+0(SB), Z0, Z0
-	VPORD     x00000001<>+0(SB), Z1, Z1
+	VPORD     (DI), Z0, Z0
+	VPORD     (DI), Z1, Z1
 	VCVTDQ2PS Z0, Z0
 	VCVTDQ2PS Z1, Z1
-	VMULPS    x30000000<>+0(SB), Z0, Z0
-	VMULPS    x30000000<>+0(SB), Z1, Z1
-	VPADDD    xc0cafb0d<>+0(SB), Z0, Z0
-	VPADDD    xc0cafb0d<>+0(SB), Z1, Z1
+	VMULPS    128(DI), Z0, Z0
+	VMULPS    128(DI), Z1, Z1
+	VPADDD    256(DI), Z0, Z0
+	VPADDD    256(DI), Z1, Z1
 	VPSRAD    $0x17, Z0, Z2
 	VPSRAD    $0x17, Z1, Z3
 	VCVTDQ2PS Z2, Z2
 	VCVTDQ2PS Z3, Z3
-	VPANDD    x007fffff<>+0(SB), Z0, Z0
-	VPANDD    x007fffff<>+0(SB), Z1, Z1
-	VPADDD    x3f3504f3<>+0(SB), Z0, Z0
-	VPADDD    x3f3504f3<>+0(SB), Z1, Z1
-	VSUBPS    x3f800000<>+0(SB), Z0, Z0
-	VSUBPS    x3f800000<>+0(SB), Z1, Z1
-	VMULPS    xbf317218<>+0(SB), Z2, Z2
-	VMULPS    xbf317218<>+0(SB), Z3, Z3
-	VMULPS    xbf00003f<>+0(SB), Z0, Z4
-	VMULPS    xbf00003f<>+0(SB), Z1, Z5
-	VADDPS    x3f7fffff<>+0(SB), Z4, Z4
-	VADDPS    x3f7fffff<>+0(SB), Z5, Z5
-	VMULPS    xbe7fae7e<>+0(SB), Z0, Z8
-	VMULPS    xbe7fae7e<>+0(SB), Z1, Z9
-	VADDPS    x3eaaac56<>+0(SB), Z8, Z8
-	VADDPS    x3eaaac56<>+0(SB), Z9, Z9
-	VMULPS    xbe30edc8<>+0(SB), Z0, Z12
-	VMULPS    xbe30edc8<>+0(SB), Z1, Z13
-	VADDPS    x3e4be9a6<>+0(SB), Z12, Z12
-	VADDPS    x3e4be9a6<>+0(SB), Z13, Z13
-	VMULPS    xbdcaa823<>+0(SB), Z0, Z14
-	VMULPS    xbdcaa823<>+0(SB), Z1, Z15
-	VADDPS    x3e2521fe<>+0(SB), Z14, Z14
-	VADDPS    x3e2521fe<>+0(SB), Z15, Z15
+	VPANDD    384(DI), Z0, Z0
+	VPANDD    384(DI), Z1, Z1
+	VPADDD    512(DI), Z0, Z0
+	VPADDD    512(DI), Z1, Z1
+	VSUBPS    640(DI), Z0, Z0
+	VSUBPS    640(DI), Z1, Z1
+	VMULPS    768(DI), Z2, Z2
+	VMULPS    768(DI), Z3, Z3
+	VMULPS    1024(DI), Z0, Z4
+	VMULPS    1024(DI), Z1, Z5
+	VADDPS    896(DI), Z4, Z4
+	VADDPS    896(DI), Z5, Z5
+	VMULPS    1280(DI), Z0, Z8
+	VMULPS    1280(DI), Z1, Z9
+	VADDPS    1152(DI), Z8, Z8
+	VADDPS    1152(DI), Z9, Z9
+	VMULPS    1536(DI), Z0, Z12
+	VMULPS    1536(DI), Z1, Z13
+	VADDPS    1408(DI), Z12, Z12
+	VADDPS    1408(DI), Z13, Z13
+	VMULPS    1792(DI), Z0, Z14
+	VMULPS    1792(DI), Z1, Z15
+	VADDPS    1664(DI), Z14, Z14
+	VADDPS    1664(DI), Z15, Z15
 	VMULPS    Z0, Z0, Z16
 	VMULPS    Z1, Z1, Z17
 	VMULPS    Z16, Z8, Z8
@@ -688,18 +880,18 @@ lanes:
 	VPXORD    Z3, Z1, Z1
 	VCVTDQ2PS Z6, Z2
 	VCVTDQ2PS Z7, Z3
-	VMULPS    x30000000<>+0(SB), Z2, Z2
-	VMULPS    x30000000<>+0(SB), Z3, Z3
+	VMULPS    128(DI), Z2, Z2
+	VMULPS    128(DI), Z3, Z3
 	VMULPS    Z2, Z2, Z4
 	VMULPS    Z3, Z3, Z5
-	VMULPS    xbf69d9a0<>+0(SB), Z4, Z6
-	VMULPS    xbf69d9a0<>+0(SB), Z5, Z7
-	VADDPS    x400e2c12<>+0(SB), Z6, Z6
-	VADDPS    x400e2c12<>+0(SB), Z7, Z7
-	VMULPS    xbbca8980<>+0(SB), Z4, Z8
-	VMULPS    xbbca8980<>+0(SB), Z5, Z9
-	VADDPS    x3de641b2<>+0(SB), Z8, Z8
-	VADDPS    x3de641b2<>+0(SB), Z9, Z9
+	VMULPS    2048(DI), Z4, Z6
+	VMULPS    2048(DI), Z5, Z7
+	VADDPS    1920(DI), Z6, Z6
+	VADDPS    1920(DI), Z7, Z7
+	VMULPS    2304(DI), Z4, Z8
+	VMULPS    2304(DI), Z5, Z9
+	VADDPS    2176(DI), Z8, Z8
+	VADDPS    2176(DI), Z9, Z9
 	VMULPS    Z4, Z4, Z12
 	VMULPS    Z5, Z5, Z13
 	VMULPS    Z12, Z8, Z8
@@ -710,14 +902,14 @@ lanes:
 	VMULPS    Z7, Z3, Z3
 	VMULPS    Z2, Z0, Z2
 	VMULPS    Z3, Z1, Z3
-	VMULPS    xbfdf52bf<>+0(SB), Z4, Z6
-	VMULPS    xbfdf52bf<>+0(SB), Z5, Z7
-	VADDPS    x3fb504f3<>+0(SB), Z6, Z6
-	VADDPS    x3fb504f3<>+0(SB), Z7, Z7
-	VMULPS    xbcf11842<>+0(SB), Z4, Z8
-	VMULPS    xbcf11842<>+0(SB), Z5, Z9
-	VADDPS    x3eb7a9a7<>+0(SB), Z8, Z8
-	VADDPS    x3eb7a9a7<>+0(SB), Z9, Z9
+	VMULPS    2560(DI), Z4, Z6
+	VMULPS    2560(DI), Z5, Z7
+	VADDPS    2432(DI), Z6, Z6
+	VADDPS    2432(DI), Z7, Z7
+	VMULPS    2816(DI), Z4, Z8
+	VMULPS    2816(DI), Z5, Z9
+	VADDPS    2688(DI), Z8, Z8
+	VADDPS    2688(DI), Z9, Z9
 	VMULPS    Z4, Z4, Z4
 	VMULPS    Z5, Z5, Z5
 	VMULPS    Z4, Z8, Z8
@@ -726,50 +918,50 @@ lanes:
 	VADDPS    Z7, Z9, Z7
 	VMULPS    Z4, Z4, Z4
 	VMULPS    Z5, Z5, Z5
-	VMULPS    x3a9f112b<>+0(SB), Z4, Z4
-	VMULPS    x3a9f112b<>+0(SB), Z5, Z5
+	VMULPS    2944(DI), Z4, Z4
+	VMULPS    2944(DI), Z5, Z5
 	VADDPS    Z6, Z4, Z4
 	VADDPS    Z7, Z5, Z5
 	VMULPS    Z4, Z0, Z0
 	VMULPS    Z5, Z1, Z1
 	VPSRLD    $0x01, Z10, Z4
 	VPSRLD    $0x01, Z11, Z5
-	VPORD     x00000001<>+0(SB), Z4, Z4
-	VPORD     x00000001<>+0(SB), Z5, Z5
+	VPORD     (DI), Z4, Z4
+	VPORD     (DI), Z5, Z5
 	VCVTDQ2PS Z4, Z4
 	VCVTDQ2PS Z5, Z5
-	VMULPS    x30000000<>+0(SB), Z4, Z4
-	VMULPS    x30000000<>+0(SB), Z5, Z5
-	VPADDD    xc0cafb0d<>+0(SB), Z4, Z4
-	VPADDD    xc0cafb0d<>+0(SB), Z5, Z5
+	VMULPS    128(DI), Z4, Z4
+	VMULPS    128(DI), Z5, Z5
+	VPADDD    256(DI), Z4, Z4
+	VPADDD    256(DI), Z5, Z5
 	VPSRAD    $0x17, Z4, Z6
 	VPSRAD    $0x17, Z5, Z7
 	VCVTDQ2PS Z6, Z6
 	VCVTDQ2PS Z7, Z7
-	VPANDD    x007fffff<>+0(SB), Z4, Z4
-	VPANDD    x007fffff<>+0(SB), Z5, Z5
-	VPADDD    x3f3504f3<>+0(SB), Z4, Z4
-	VPADDD    x3f3504f3<>+0(SB), Z5, Z5
-	VSUBPS    x3f800000<>+0(SB), Z4, Z4
-	VSUBPS    x3f800000<>+0(SB), Z5, Z5
-	VMULPS    xbf317218<>+0(SB), Z6, Z6
-	VMULPS    xbf317218<>+0(SB), Z7, Z7
-	VMULPS    xbf00003f<>+0(SB), Z4, Z8
-	VMULPS    xbf00003f<>+0(SB), Z5, Z9
-	VADDPS    x3f7fffff<>+0(SB), Z8, Z8
-	VADDPS    x3f7fffff<>+0(SB), Z9, Z9
-	VMULPS    xbe7fae7e<>+0(SB), Z4, Z10
-	VMULPS    xbe7fae7e<>+0(SB), Z5, Z11
-	VADDPS    x3eaaac56<>+0(SB), Z10, Z10
-	VADDPS    x3eaaac56<>+0(SB), Z11, Z11
-	VMULPS    xbe30edc8<>+0(SB), Z4, Z12
-	VMULPS    xbe30edc8<>+0(SB), Z5, Z13
-	VADDPS    x3e4be9a6<>+0(SB), Z12, Z12
-	VADDPS    x3e4be9a6<>+0(SB), Z13, Z13
-	VMULPS    xbdcaa823<>+0(SB), Z4, Z14
-	VMULPS    xbdcaa823<>+0(SB), Z5, Z15
-	VADDPS    x3e2521fe<>+0(SB), Z14, Z14
-	VADDPS    x3e2521fe<>+0(SB), Z15, Z15
+	VPANDD    384(DI), Z4, Z4
+	VPANDD    384(DI), Z5, Z5
+	VPADDD    512(DI), Z4, Z4
+	VPADDD    512(DI), Z5, Z5
+	VSUBPS    640(DI), Z4, Z4
+	VSUBPS    640(DI), Z5, Z5
+	VMULPS    768(DI), Z6, Z6
+	VMULPS    768(DI), Z7, Z7
+	VMULPS    1024(DI), Z4, Z8
+	VMULPS    1024(DI), Z5, Z9
+	VADDPS    896(DI), Z8, Z8
+	VADDPS    896(DI), Z9, Z9
+	VMULPS    1280(DI), Z4, Z10
+	VMULPS    1280(DI), Z5, Z11
+	VADDPS    1152(DI), Z10, Z10
+	VADDPS    1152(DI), Z11, Z11
+	VMULPS    1536(DI), Z4, Z12
+	VMULPS    1536(DI), Z5, Z13
+	VADDPS    1408(DI), Z12, Z12
+	VADDPS    1408(DI), Z13, Z13
+	VMULPS    1792(DI), Z4, Z14
+	VMULPS    1792(DI), Z5, Z15
+	VADDPS    1664(DI), Z14, Z14
+	VADDPS    1664(DI), Z15, Z15
 	VMULPS    Z4, Z4, Z16
 	VMULPS    Z5, Z5, Z17
 	VMULPS    Z16, Z10, Z10
@@ -834,8 +1026,8 @@ lanes:
 	VMULPS    Z15, Z13, Z13
 	VADDPS    Z12, Z10, Z10
 	VADDPS    Z13, Z11, Z11
-	VMULPS    x3eaaaaab<>+0(SB), Z10, Z12
-	VMULPS    x3eaaaaab<>+0(SB), Z11, Z13
+	VMULPS    3072(DI), Z10, Z12
+	VMULPS    3072(DI), Z11, Z13
 	VADDPS    Z12, Z2, Z12
 	VADDPS    Z13, Z3, Z13
 	VMULPS    (CX), Z12, Z14
@@ -852,8 +1044,8 @@ lanes:
 	VMULPS    Z13, Z17, Z13
 	VADDPS    Z12, Z14, Z12
 	VADDPS    Z13, Z15, Z13
-	VMULPS    x3f2aaaab<>+0(SB), Z12, Z12
-	VMULPS    x3f2aaaab<>+0(SB), Z13, Z13
+	VMULPS    3200(DI), Z12, Z12
+	VMULPS    3200(DI), Z13, Z13
 	VADDPS    Z12, Z2, Z12
 	VADDPS    Z13, Z3, Z13
 	VMULPS    (CX), Z12, Z14
@@ -870,16 +1062,16 @@ lanes:
 	VMULPS    Z13, Z15, Z13
 	VADDPS    Z12, Z6, Z6
 	VADDPS    Z13, Z7, Z7
-	VMULPS    x3e800000<>+0(SB), Z10, Z10
-	VMULPS    x3e800000<>+0(SB), Z11, Z11
+	VMULPS    3328(DI), Z10, Z10
+	VMULPS    3328(DI), Z11, Z11
 	VMULPS    192(CX), Z0, Z0
 	VMULPS    192(CX), Z1, Z1
 	VADDPS    Z0, Z10, Z0
 	VADDPS    Z1, Z11, Z1
 	VADDPS    Z0, Z2, Z0
 	VADDPS    Z1, Z3, Z1
-	VMULPS    x3f400000<>+0(SB), Z6, Z2
-	VMULPS    x3f400000<>+0(SB), Z7, Z3
+	VMULPS    3456(DI), Z6, Z2
+	VMULPS    3456(DI), Z7, Z3
 	VADDPS    Z2, Z0, Z0
 	VADDPS    Z3, Z1, Z1
 	VMOVUPS   320(CX), Z2
@@ -896,17 +1088,17 @@ lanes:
 	VMULPS    256(CX), Z5, Z5
 	VCMPPS    $0x02, Z4, Z10, K1
 	VCMPPS    $0x02, Z5, Z11, K2
-	VPANDD    x7fffffff<>+0(SB), Z6, Z4
-	VPANDD    x7fffffff<>+0(SB), Z7, Z5
+	VPANDD    3584(DI), Z6, Z4
+	VPANDD    3584(DI), Z7, Z5
 	VADDPS    Z4, Z2, Z4
 	VADDPS    Z5, Z3, Z5
-	VADDPS    x03aa2425<>+0(SB), Z4, Z4
-	VADDPS    x03aa2425<>+0(SB), Z5, Z5
+	VADDPS    3712(DI), Z4, Z4
+	VADDPS    3712(DI), Z5, Z5
 	VDIVPS    Z4, Z2, Z2
 	VDIVPS    Z5, Z3, Z3
-	VMOVUPS   x3f800000<>+0(SB), Z4
+	VMOVUPS   640(DI), Z4
 	VMOVUPS   Z2, K1, Z4
-	VMOVUPS   x3f800000<>+0(SB), Z2
+	VMOVUPS   640(DI), Z2
 	VMOVUPS   Z3, K2, Z2
 	VMOVUPS   1792(BX), Z3
 	VMOVUPS   1856(BX), Z5
@@ -919,9 +1111,9 @@ lanes:
 	VMOVUPS   Z4, 2048(BX)
 	VMOVUPS   Z2, 2112(BX)
 	VMOVUPS   Z3, Z2
-	VMOVUPS   x00000000<>+0(SB), K1, Z2
+	VMOVUPS   3840(DI), K1, Z2
 	VMOVUPS   Z5, Z3
-	VMOVUPS   x00000000<>+0(SB), K2, Z3
+	VMOVUPS   3840(DI), K2, Z3
 	VMOVUPS   Z2, 1792(BX)
 	VMOVUPS   Z3, 1856(BX)
 	VMOVUPS   Z0, Z0

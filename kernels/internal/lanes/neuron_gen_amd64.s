@@ -9,6 +9,8 @@ TEXT ·whiteAVX2(SB), $0-24
 	MOVQ t+8(FP), CX
 	MOVQ steps+16(FP), DX
 	LEAQ 256(AX), SI
+	LEAQ constants<>+63(SB), DI
+	ANDQ $-64, DI
 
 step:
 	MOVQ AX, BX
@@ -79,24 +81,24 @@ lanes:
 	VMOVUPS   Y1, 512(BX)
 	VMOVUPS   Y2, 768(BX)
 	VPSRLD    $0x01, Y4, Y0
-	VPOR      x00000001<>+0(SB), Y0, Y0
+	VPOR      (DI), Y0, Y0
 	VCVTDQ2PS Y0, Y0
-	VMULPS    x30000000<>+0(SB), Y0, Y0
-	VPADDD    xc0cafb0d<>+0(SB), Y0, Y0
+	VMULPS    128(DI), Y0, Y0
+	VPADDD    256(DI), Y0, Y0
 	VPSRAD    $0x17, Y0, Y1
 	VCVTDQ2PS Y1, Y1
-	VPAND     x007fffff<>+0(SB), Y0, Y0
-	VPADDD    x3f3504f3<>+0(SB), Y0, Y0
-	VSUBPS    x3f800000<>+0(SB), Y0, Y0
-	VMULPS    xbf317218<>+0(SB), Y1, Y1
-	VMULPS    xbf00003f<>+0(SB), Y0, Y2
-	VADDPS    x3f7fffff<>+0(SB), Y2, Y2
-	VMULPS    xbe7fae7e<>+0(SB), Y0, Y4
-	VADDPS    x3eaaac56<>+0(SB), Y4, Y4
-	VMULPS    xbe30edc8<>+0(SB), Y0, Y7
-	VADDPS    x3e4be9a6<>+0(SB), Y7, Y7
-	VMULPS    xbdcaa823<>+0(SB), Y0, Y8
-	VADDPS    x3e2521fe<>+0(SB), Y8, Y8
+	VPAND     384(DI), Y0, Y0
+	VPADDD    512(DI), Y0, Y0
+	VSUBPS    640(DI), Y0, Y0
+	VMULPS    768(DI), Y1, Y1
+	VMULPS    1024(DI), Y0, Y2
+	VADDPS    896(DI), Y2, Y2
+	VMULPS    1280(DI), Y0, Y4
+	VADDPS    1152(DI), Y4, Y4
+	VMULPS    1536(DI), Y0, Y7
+	VADDPS    1408(DI), Y7, Y7
+	VMULPS    1792(DI), Y0, Y8
+	VADDPS    1664(DI), Y8, Y8
 	VMULPS    Y0, Y0, Y9
 	VMULPS    Y9, Y4, Y4
 	VADDPS    Y2, Y4, Y2
@@ -111,47 +113,47 @@ lanes:
 	VPSLLD    $0x1f, Y3, Y1
 	VPXOR     Y1, Y0, Y0
 	VCVTDQ2PS Y3, Y1
-	VMULPS    x30000000<>+0(SB), Y1, Y1
+	VMULPS    128(DI), Y1, Y1
 	VMULPS    Y1, Y1, Y2
-	VMULPS    xbf69d9a0<>+0(SB), Y2, Y3
-	VADDPS    x400e2c12<>+0(SB), Y3, Y3
-	VMULPS    xbbca8980<>+0(SB), Y2, Y4
-	VADDPS    x3de641b2<>+0(SB), Y4, Y4
+	VMULPS    2048(DI), Y2, Y3
+	VADDPS    1920(DI), Y3, Y3
+	VMULPS    2304(DI), Y2, Y4
+	VADDPS    2176(DI), Y4, Y4
 	VMULPS    Y2, Y2, Y7
 	VMULPS    Y7, Y4, Y4
 	VADDPS    Y3, Y4, Y3
 	VMULPS    Y3, Y1, Y1
 	VMULPS    Y1, Y0, Y1
-	VMULPS    xbfdf52bf<>+0(SB), Y2, Y3
-	VADDPS    x3fb504f3<>+0(SB), Y3, Y3
-	VMULPS    xbcf11842<>+0(SB), Y2, Y4
-	VADDPS    x3eb7a9a7<>+0(SB), Y4, Y4
+	VMULPS    2560(DI), Y2, Y3
+	VADDPS    2432(DI), Y3, Y3
+	VMULPS    2816(DI), Y2, Y4
+	VADDPS    2688(DI), Y4, Y4
 	VMULPS    Y2, Y2, Y2
 	VMULPS    Y2, Y4, Y4
 	VADDPS    Y3, Y4, Y3
 	VMULPS    Y2, Y2, Y2
-	VMULPS    x3a9f112b<>+0(SB), Y2, Y2
+	VMULPS    2944(DI), Y2, Y2
 	VADDPS    Y3, Y2, Y2
 	VMULPS    Y2, Y0, Y0
 	VPSRLD    $0x01, Y5, Y2
-	VPOR      x00000001<>+0(SB), Y2, Y2
+	VPOR      (DI), Y2, Y2
 	VCVTDQ2PS Y2, Y2
-	VMULPS    x30000000<>+0(SB), Y2, Y2
-	VPADDD    xc0cafb0d<>+0(SB), Y2, Y2
+	VMULPS    128(DI), Y2, Y2
+	VPADDD    256(DI), Y2, Y2
 	VPSRAD    $0x17, Y2, Y3
 	VCVTDQ2PS Y3, Y3
-	VPAND     x007fffff<>+0(SB), Y2, Y2
-	VPADDD    x3f3504f3<>+0(SB), Y2, Y2
-	VSUBPS    x3f800000<>+0(SB), Y2, Y2
-	VMULPS    xbf317218<>+0(SB), Y3, Y3
-	VMULPS    xbf00003f<>+0(SB), Y2, Y4
-	VADDPS    x3f7fffff<>+0(SB), Y4, Y4
-	VMULPS    xbe7fae7e<>+0(SB), Y2, Y5
-	VADDPS    x3eaaac56<>+0(SB), Y5, Y5
-	VMULPS    xbe30edc8<>+0(SB), Y2, Y7
-	VADDPS    x3e4be9a6<>+0(SB), Y7, Y7
-	VMULPS    xbdcaa823<>+0(SB), Y2, Y8
-	VADDPS    x3e2521fe<>+0(SB), Y8, Y8
+	VPAND     384(DI), Y2, Y2
+	VPADDD    512(DI), Y2, Y2
+	VSUBPS    640(DI), Y2, Y2
+	VMULPS    768(DI), Y3, Y3
+	VMULPS    1024(DI), Y2, Y4
+	VADDPS    896(DI), Y4, Y4
+	VMULPS    1280(DI), Y2, Y5
+	VADDPS    1152(DI), Y5, Y5
+	VMULPS    1536(DI), Y2, Y7
+	VADDPS    1408(DI), Y7, Y7
+	VMULPS    1792(DI), Y2, Y8
+	VADDPS    1664(DI), Y8, Y8
 	VMULPS    Y2, Y2, Y9
 	VMULPS    Y9, Y5, Y5
 	VADDPS    Y4, Y5, Y4
@@ -163,9 +165,9 @@ lanes:
 	VMULPS    Y4, Y2, Y2
 	VSUBPS    Y2, Y3, Y2
 	VPSRLD    $0x01, Y6, Y3
-	VPOR      x00000001<>+0(SB), Y3, Y3
+	VPOR      (DI), Y3, Y3
 	VCVTDQ2PS Y3, Y3
-	VMULPS    x30000000<>+0(SB), Y3, Y3
+	VMULPS    128(DI), Y3, Y3
 	VMOVUPS   1024(BX), Y4
 	VSUBPS    1152(CX), Y4, Y5
 	VPSRLD    $0x1f, Y5, Y5
@@ -207,7 +209,7 @@ lanes:
 	VCMPPS    $0x02, Y2, Y9, Y2
 	VMULPS    Y0, Y0, Y0
 	VMULPS    Y6, Y0, Y0
-	VPAND     x7fffffff<>+0(SB), Y9, Y6
+	VPAND     3072(DI), Y9, Y6
 	VADDPS    Y0, Y6, Y9
 	VADDPS    Y6, Y9, Y10
 	VMULPS    Y10, Y0, Y0
@@ -221,9 +223,9 @@ lanes:
 	VMULPS    Y8, Y8, Y8
 	VBLENDVPS Y3, Y0, Y8, Y0
 	VADDPS    Y0, Y6, Y0
-	VADDPS    x03aa2425<>+0(SB), Y0, Y0
+	VADDPS    3200(DI), Y0, Y0
 	VDIVPS    Y0, Y6, Y0
-	VMOVUPS   x3f800000<>+0(SB), Y3
+	VMOVUPS   640(DI), Y3
 	VBLENDVPS Y2, Y0, Y3, Y0
 	VSUBPS    Y1, Y4, Y1
 	VBLENDVPS Y2, 2432(CX), Y1, Y1
@@ -237,11 +239,11 @@ lanes:
 	VMOVUPS   2560(BX), Y1
 	VADDPS    Y1, Y0, Y3
 	VPAND     Y3, Y2, Y3
-	VBLENDVPS Y2, x00000000<>+0(SB), Y0, Y0
+	VBLENDVPS Y2, 3328(DI), Y0, Y0
 	VMOVUPS   Y0, 2304(BX)
 	VBLENDVPS Y2, 2496(CX), Y1, Y0
 	VMOVUPS   Y0, 2560(BX)
-	VPAND     x3f800000<>+0(SB), Y2, Y0
+	VPAND     640(DI), Y2, Y0
 	VMOVUPS   2816(BX), Y1
 	VADDPS    Y1, Y0, Y0
 	VMOVUPS   Y0, 2816(BX)
@@ -260,275 +262,599 @@ lanes:
 	VZEROUPPER
 	RET
 
-DATA x00000001<>+0(SB)/8, $0x0000000100000001
-DATA x00000001<>+8(SB)/8, $0x0000000100000001
-DATA x00000001<>+16(SB)/8, $0x0000000100000001
-DATA x00000001<>+24(SB)/8, $0x0000000100000001
-DATA x00000001<>+32(SB)/8, $0x0000000100000001
-DATA x00000001<>+40(SB)/8, $0x0000000100000001
-DATA x00000001<>+48(SB)/8, $0x0000000100000001
-DATA x00000001<>+56(SB)/8, $0x0000000100000001
-GLOBL x00000001<>(SB), RODATA|NOPTR, $64
-
-DATA x30000000<>+0(SB)/8, $0x3000000030000000
-DATA x30000000<>+8(SB)/8, $0x3000000030000000
-DATA x30000000<>+16(SB)/8, $0x3000000030000000
-DATA x30000000<>+24(SB)/8, $0x3000000030000000
-DATA x30000000<>+32(SB)/8, $0x3000000030000000
-DATA x30000000<>+40(SB)/8, $0x3000000030000000
-DATA x30000000<>+48(SB)/8, $0x3000000030000000
-DATA x30000000<>+56(SB)/8, $0x3000000030000000
-GLOBL x30000000<>(SB), RODATA|NOPTR, $64
-
-DATA xc0cafb0d<>+0(SB)/8, $0xc0cafb0dc0cafb0d
-DATA xc0cafb0d<>+8(SB)/8, $0xc0cafb0dc0cafb0d
-DATA xc0cafb0d<>+16(SB)/8, $0xc0cafb0dc0cafb0d
-DATA xc0cafb0d<>+24(SB)/8, $0xc0cafb0dc0cafb0d
-DATA xc0cafb0d<>+32(SB)/8, $0xc0cafb0dc0cafb0d
-DATA xc0cafb0d<>+40(SB)/8, $0xc0cafb0dc0cafb0d
-DATA xc0cafb0d<>+48(SB)/8, $0xc0cafb0dc0cafb0d
-DATA xc0cafb0d<>+56(SB)/8, $0xc0cafb0dc0cafb0d
-GLOBL xc0cafb0d<>(SB), RODATA|NOPTR, $64
-
-DATA x007fffff<>+0(SB)/8, $0x007fffff007fffff
-DATA x007fffff<>+8(SB)/8, $0x007fffff007fffff
-DATA x007fffff<>+16(SB)/8, $0x007fffff007fffff
-DATA x007fffff<>+24(SB)/8, $0x007fffff007fffff
-DATA x007fffff<>+32(SB)/8, $0x007fffff007fffff
-DATA x007fffff<>+40(SB)/8, $0x007fffff007fffff
-DATA x007fffff<>+48(SB)/8, $0x007fffff007fffff
-DATA x007fffff<>+56(SB)/8, $0x007fffff007fffff
-GLOBL x007fffff<>(SB), RODATA|NOPTR, $64
-
-DATA x3f3504f3<>+0(SB)/8, $0x3f3504f33f3504f3
-DATA x3f3504f3<>+8(SB)/8, $0x3f3504f33f3504f3
-DATA x3f3504f3<>+16(SB)/8, $0x3f3504f33f3504f3
-DATA x3f3504f3<>+24(SB)/8, $0x3f3504f33f3504f3
-DATA x3f3504f3<>+32(SB)/8, $0x3f3504f33f3504f3
-DATA x3f3504f3<>+40(SB)/8, $0x3f3504f33f3504f3
-DATA x3f3504f3<>+48(SB)/8, $0x3f3504f33f3504f3
-DATA x3f3504f3<>+56(SB)/8, $0x3f3504f33f3504f3
-GLOBL x3f3504f3<>(SB), RODATA|NOPTR, $64
-
-DATA x3f800000<>+0(SB)/8, $0x3f8000003f800000
-DATA x3f800000<>+8(SB)/8, $0x3f8000003f800000
-DATA x3f800000<>+16(SB)/8, $0x3f8000003f800000
-DATA x3f800000<>+24(SB)/8, $0x3f8000003f800000
-DATA x3f800000<>+32(SB)/8, $0x3f8000003f800000
-DATA x3f800000<>+40(SB)/8, $0x3f8000003f800000
-DATA x3f800000<>+48(SB)/8, $0x3f8000003f800000
-DATA x3f800000<>+56(SB)/8, $0x3f8000003f800000
-GLOBL x3f800000<>(SB), RODATA|NOPTR, $64
-
-DATA xbf317218<>+0(SB)/8, $0xbf317218bf317218
-DATA xbf317218<>+8(SB)/8, $0xbf317218bf317218
-DATA xbf317218<>+16(SB)/8, $0xbf317218bf317218
-DATA xbf317218<>+24(SB)/8, $0xbf317218bf317218
-DATA xbf317218<>+32(SB)/8, $0xbf317218bf317218
-DATA xbf317218<>+40(SB)/8, $0xbf317218bf317218
-DATA xbf317218<>+48(SB)/8, $0xbf317218bf317218
-DATA xbf317218<>+56(SB)/8, $0xbf317218bf317218
-GLOBL xbf317218<>(SB), RODATA|NOPTR, $64
-
-DATA x3f7fffff<>+0(SB)/8, $0x3f7fffff3f7fffff
-DATA x3f7fffff<>+8(SB)/8, $0x3f7fffff3f7fffff
-DATA x3f7fffff<>+16(SB)/8, $0x3f7fffff3f7fffff
-DATA x3f7fffff<>+24(SB)/8, $0x3f7fffff3f7fffff
-DATA x3f7fffff<>+32(SB)/8, $0x3f7fffff3f7fffff
-DATA x3f7fffff<>+40(SB)/8, $0x3f7fffff3f7fffff
-DATA x3f7fffff<>+48(SB)/8, $0x3f7fffff3f7fffff
-DATA x3f7fffff<>+56(SB)/8, $0x3f7fffff3f7fffff
-GLOBL x3f7fffff<>(SB), RODATA|NOPTR, $64
-
-DATA xbf00003f<>+0(SB)/8, $0xbf00003fbf00003f
-DATA xbf00003f<>+8(SB)/8, $0xbf00003fbf00003f
-DATA xbf00003f<>+16(SB)/8, $0xbf00003fbf00003f
-DATA xbf00003f<>+24(SB)/8, $0xbf00003fbf00003f
-DATA xbf00003f<>+32(SB)/8, $0xbf00003fbf00003f
-DATA xbf00003f<>+40(SB)/8, $0xbf00003fbf00003f
-DATA xbf00003f<>+48(SB)/8, $0xbf00003fbf00003f
-DATA xbf00003f<>+56(SB)/8, $0xbf00003fbf00003f
-GLOBL xbf00003f<>(SB), RODATA|NOPTR, $64
-
-DATA x3eaaac56<>+0(SB)/8, $0x3eaaac563eaaac56
-DATA x3eaaac56<>+8(SB)/8, $0x3eaaac563eaaac56
-DATA x3eaaac56<>+16(SB)/8, $0x3eaaac563eaaac56
-DATA x3eaaac56<>+24(SB)/8, $0x3eaaac563eaaac56
-DATA x3eaaac56<>+32(SB)/8, $0x3eaaac563eaaac56
-DATA x3eaaac56<>+40(SB)/8, $0x3eaaac563eaaac56
-DATA x3eaaac56<>+48(SB)/8, $0x3eaaac563eaaac56
-DATA x3eaaac56<>+56(SB)/8, $0x3eaaac563eaaac56
-GLOBL x3eaaac56<>(SB), RODATA|NOPTR, $64
-
-DATA xbe7fae7e<>+0(SB)/8, $0xbe7fae7ebe7fae7e
-DATA xbe7fae7e<>+8(SB)/8, $0xbe7fae7ebe7fae7e
-DATA xbe7fae7e<>+16(SB)/8, $0xbe7fae7ebe7fae7e
-DATA xbe7fae7e<>+24(SB)/8, $0xbe7fae7ebe7fae7e
-DATA xbe7fae7e<>+32(SB)/8, $0xbe7fae7ebe7fae7e
-DATA xbe7fae7e<>+40(SB)/8, $0xbe7fae7ebe7fae7e
-DATA xbe7fae7e<>+48(SB)/8, $0xbe7fae7ebe7fae7e
-DATA xbe7fae7e<>+56(SB)/8, $0xbe7fae7ebe7fae7e
-GLOBL xbe7fae7e<>(SB), RODATA|NOPTR, $64
-
-DATA x3e4be9a6<>+0(SB)/8, $0x3e4be9a63e4be9a6
-DATA x3e4be9a6<>+8(SB)/8, $0x3e4be9a63e4be9a6
-DATA x3e4be9a6<>+16(SB)/8, $0x3e4be9a63e4be9a6
-DATA x3e4be9a6<>+24(SB)/8, $0x3e4be9a63e4be9a6
-DATA x3e4be9a6<>+32(SB)/8, $0x3e4be9a63e4be9a6
-DATA x3e4be9a6<>+40(SB)/8, $0x3e4be9a63e4be9a6
-DATA x3e4be9a6<>+48(SB)/8, $0x3e4be9a63e4be9a6
-DATA x3e4be9a6<>+56(SB)/8, $0x3e4be9a63e4be9a6
-GLOBL x3e4be9a6<>(SB), RODATA|NOPTR, $64
-
-DATA xbe30edc8<>+0(SB)/8, $0xbe30edc8be30edc8
-DATA xbe30edc8<>+8(SB)/8, $0xbe30edc8be30edc8
-DATA xbe30edc8<>+16(SB)/8, $0xbe30edc8be30edc8
-DATA xbe30edc8<>+24(SB)/8, $0xbe30edc8be30edc8
-DATA xbe30edc8<>+32(SB)/8, $0xbe30edc8be30edc8
-DATA xbe30edc8<>+40(SB)/8, $0xbe30edc8be30edc8
-DATA xbe30edc8<>+48(SB)/8, $0xbe30edc8be30edc8
-DATA xbe30edc8<>+56(SB)/8, $0xbe30edc8be30edc8
-GLOBL xbe30edc8<>(SB), RODATA|NOPTR, $64
-
-DATA x3e2521fe<>+0(SB)/8, $0x3e2521fe3e2521fe
-DATA x3e2521fe<>+8(SB)/8, $0x3e2521fe3e2521fe
-DATA x3e2521fe<>+16(SB)/8, $0x3e2521fe3e2521fe
-DATA x3e2521fe<>+24(SB)/8, $0x3e2521fe3e2521fe
-DATA x3e2521fe<>+32(SB)/8, $0x3e2521fe3e2521fe
-DATA x3e2521fe<>+40(SB)/8, $0x3e2521fe3e2521fe
-DATA x3e2521fe<>+48(SB)/8, $0x3e2521fe3e2521fe
-DATA x3e2521fe<>+56(SB)/8, $0x3e2521fe3e2521fe
-GLOBL x3e2521fe<>(SB), RODATA|NOPTR, $64
-
-DATA xbdcaa823<>+0(SB)/8, $0xbdcaa823bdcaa823
-DATA xbdcaa823<>+8(SB)/8, $0xbdcaa823bdcaa823
-DATA xbdcaa823<>+16(SB)/8, $0xbdcaa823bdcaa823
-DATA xbdcaa823<>+24(SB)/8, $0xbdcaa823bdcaa823
-DATA xbdcaa823<>+32(SB)/8, $0xbdcaa823bdcaa823
-DATA xbdcaa823<>+40(SB)/8, $0xbdcaa823bdcaa823
-DATA xbdcaa823<>+48(SB)/8, $0xbdcaa823bdcaa823
-DATA xbdcaa823<>+56(SB)/8, $0xbdcaa823bdcaa823
-GLOBL xbdcaa823<>(SB), RODATA|NOPTR, $64
-
-DATA x400e2c12<>+0(SB)/8, $0x400e2c12400e2c12
-DATA x400e2c12<>+8(SB)/8, $0x400e2c12400e2c12
-DATA x400e2c12<>+16(SB)/8, $0x400e2c12400e2c12
-DATA x400e2c12<>+24(SB)/8, $0x400e2c12400e2c12
-DATA x400e2c12<>+32(SB)/8, $0x400e2c12400e2c12
-DATA x400e2c12<>+40(SB)/8, $0x400e2c12400e2c12
-DATA x400e2c12<>+48(SB)/8, $0x400e2c12400e2c12
-DATA x400e2c12<>+56(SB)/8, $0x400e2c12400e2c12
-GLOBL x400e2c12<>(SB), RODATA|NOPTR, $64
-
-DATA xbf69d9a0<>+0(SB)/8, $0xbf69d9a0bf69d9a0
-DATA xbf69d9a0<>+8(SB)/8, $0xbf69d9a0bf69d9a0
-DATA xbf69d9a0<>+16(SB)/8, $0xbf69d9a0bf69d9a0
-DATA xbf69d9a0<>+24(SB)/8, $0xbf69d9a0bf69d9a0
-DATA xbf69d9a0<>+32(SB)/8, $0xbf69d9a0bf69d9a0
-DATA xbf69d9a0<>+40(SB)/8, $0xbf69d9a0bf69d9a0
-DATA xbf69d9a0<>+48(SB)/8, $0xbf69d9a0bf69d9a0
-DATA xbf69d9a0<>+56(SB)/8, $0xbf69d9a0bf69d9a0
-GLOBL xbf69d9a0<>(SB), RODATA|NOPTR, $64
-
-DATA x3de641b2<>+0(SB)/8, $0x3de641b23de641b2
-DATA x3de641b2<>+8(SB)/8, $0x3de641b23de641b2
-DATA x3de641b2<>+16(SB)/8, $0x3de641b23de641b2
-DATA x3de641b2<>+24(SB)/8, $0x3de641b23de641b2
-DATA x3de641b2<>+32(SB)/8, $0x3de641b23de641b2
-DATA x3de641b2<>+40(SB)/8, $0x3de641b23de641b2
-DATA x3de641b2<>+48(SB)/8, $0x3de641b23de641b2
-DATA x3de641b2<>+56(SB)/8, $0x3de641b23de641b2
-GLOBL x3de641b2<>(SB), RODATA|NOPTR, $64
-
-DATA xbbca8980<>+0(SB)/8, $0xbbca8980bbca8980
-DATA xbbca8980<>+8(SB)/8, $0xbbca8980bbca8980
-DATA xbbca8980<>+16(SB)/8, $0xbbca8980bbca8980
-DATA xbbca8980<>+24(SB)/8, $0xbbca8980bbca8980
-DATA xbbca8980<>+32(SB)/8, $0xbbca8980bbca8980
-DATA xbbca8980<>+40(SB)/8, $0xbbca8980bbca8980
-DATA xbbca8980<>+48(SB)/8, $0xbbca8980bbca8980
-DATA xbbca8980<>+56(SB)/8, $0xbbca8980bbca8980
-GLOBL xbbca8980<>(SB), RODATA|NOPTR, $64
-
-DATA x3fb504f3<>+0(SB)/8, $0x3fb504f33fb504f3
-DATA x3fb504f3<>+8(SB)/8, $0x3fb504f33fb504f3
-DATA x3fb504f3<>+16(SB)/8, $0x3fb504f33fb504f3
-DATA x3fb504f3<>+24(SB)/8, $0x3fb504f33fb504f3
-DATA x3fb504f3<>+32(SB)/8, $0x3fb504f33fb504f3
-DATA x3fb504f3<>+40(SB)/8, $0x3fb504f33fb504f3
-DATA x3fb504f3<>+48(SB)/8, $0x3fb504f33fb504f3
-DATA x3fb504f3<>+56(SB)/8, $0x3fb504f33fb504f3
-GLOBL x3fb504f3<>(SB), RODATA|NOPTR, $64
-
-DATA xbfdf52bf<>+0(SB)/8, $0xbfdf52bfbfdf52bf
-DATA xbfdf52bf<>+8(SB)/8, $0xbfdf52bfbfdf52bf
-DATA xbfdf52bf<>+16(SB)/8, $0xbfdf52bfbfdf52bf
-DATA xbfdf52bf<>+24(SB)/8, $0xbfdf52bfbfdf52bf
-DATA xbfdf52bf<>+32(SB)/8, $0xbfdf52bfbfdf52bf
-DATA xbfdf52bf<>+40(SB)/8, $0xbfdf52bfbfdf52bf
-DATA xbfdf52bf<>+48(SB)/8, $0xbfdf52bfbfdf52bf
-DATA xbfdf52bf<>+56(SB)/8, $0xbfdf52bfbfdf52bf
-GLOBL xbfdf52bf<>(SB), RODATA|NOPTR, $64
-
-DATA x3eb7a9a7<>+0(SB)/8, $0x3eb7a9a73eb7a9a7
-DATA x3eb7a9a7<>+8(SB)/8, $0x3eb7a9a73eb7a9a7
-DATA x3eb7a9a7<>+16(SB)/8, $0x3eb7a9a73eb7a9a7
-DATA x3eb7a9a7<>+24(SB)/8, $0x3eb7a9a73eb7a9a7
-DATA x3eb7a9a7<>+32(SB)/8, $0x3eb7a9a73eb7a9a7
-DATA x3eb7a9a7<>+40(SB)/8, $0x3eb7a9a73eb7a9a7
-DATA x3eb7a9a7<>+48(SB)/8, $0x3eb7a9a73eb7a9a7
-DATA x3eb7a9a7<>+56(SB)/8, $0x3eb7a9a73eb7a9a7
-GLOBL x3eb7a9a7<>(SB), RODATA|NOPTR, $64
-
-DATA xbcf11842<>+0(SB)/8, $0xbcf11842bcf11842
-DATA xbcf11842<>+8(SB)/8, $0xbcf11842bcf11842
-DATA xbcf11842<>+16(SB)/8, $0xbcf11842bcf11842
-DATA xbcf11842<>+24(SB)/8, $0xbcf11842bcf11842
-DATA xbcf11842<>+32(SB)/8, $0xbcf11842bcf11842
-DATA xbcf11842<>+40(SB)/8, $0xbcf11842bcf11842
-DATA xbcf11842<>+48(SB)/8, $0xbcf11842bcf11842
-DATA xbcf11842<>+56(SB)/8, $0xbcf11842bcf11842
-GLOBL xbcf11842<>(SB), RODATA|NOPTR, $64
-
-DATA x3a9f112b<>+0(SB)/8, $0x3a9f112b3a9f112b
-DATA x3a9f112b<>+8(SB)/8, $0x3a9f112b3a9f112b
-DATA x3a9f112b<>+16(SB)/8, $0x3a9f112b3a9f112b
-DATA x3a9f112b<>+24(SB)/8, $0x3a9f112b3a9f112b
-DATA x3a9f112b<>+32(SB)/8, $0x3a9f112b3a9f112b
-DATA x3a9f112b<>+40(SB)/8, $0x3a9f112b3a9f112b
-DATA x3a9f112b<>+48(SB)/8, $0x3a9f112b3a9f112b
-DATA x3a9f112b<>+56(SB)/8, $0x3a9f112b3a9f112b
-GLOBL x3a9f112b<>(SB), RODATA|NOPTR, $64
-
-DATA x7fffffff<>+0(SB)/8, $0x7fffffff7fffffff
-DATA x7fffffff<>+8(SB)/8, $0x7fffffff7fffffff
-DATA x7fffffff<>+16(SB)/8, $0x7fffffff7fffffff
-DATA x7fffffff<>+24(SB)/8, $0x7fffffff7fffffff
-DATA x7fffffff<>+32(SB)/8, $0x7fffffff7fffffff
-DATA x7fffffff<>+40(SB)/8, $0x7fffffff7fffffff
-DATA x7fffffff<>+48(SB)/8, $0x7fffffff7fffffff
-DATA x7fffffff<>+56(SB)/8, $0x7fffffff7fffffff
-GLOBL x7fffffff<>(SB), RODATA|NOPTR, $64
-
-DATA x03aa2425<>+0(SB)/8, $0x03aa242503aa2425
-DATA x03aa2425<>+8(SB)/8, $0x03aa242503aa2425
-DATA x03aa2425<>+16(SB)/8, $0x03aa242503aa2425
-DATA x03aa2425<>+24(SB)/8, $0x03aa242503aa2425
-DATA x03aa2425<>+32(SB)/8, $0x03aa242503aa2425
-DATA x03aa2425<>+40(SB)/8, $0x03aa242503aa2425
-DATA x03aa2425<>+48(SB)/8, $0x03aa242503aa2425
-DATA x03aa2425<>+56(SB)/8, $0x03aa242503aa2425
-GLOBL x03aa2425<>(SB), RODATA|NOPTR, $64
-
-DATA x00000000<>+0(SB)/8, $0x0000000000000000
-DATA x00000000<>+8(SB)/8, $0x0000000000000000
-DATA x00000000<>+16(SB)/8, $0x0000000000000000
-DATA x00000000<>+24(SB)/8, $0x0000000000000000
-DATA x00000000<>+32(SB)/8, $0x0000000000000000
-DATA x00000000<>+40(SB)/8, $0x0000000000000000
-DATA x00000000<>+48(SB)/8, $0x0000000000000000
-DATA x00000000<>+56(SB)/8, $0x0000000000000000
-GLOBL x00000000<>(SB), RODATA|NOPTR, $64
+DATA constants<>+0(SB)/8, $0x0000000100000001
+DATA constants<>+8(SB)/8, $0x0000000100000001
+DATA constants<>+16(SB)/8, $0x0000000100000001
+DATA constants<>+24(SB)/8, $0x0000000100000001
+DATA constants<>+32(SB)/8, $0x0000000100000001
+DATA constants<>+40(SB)/8, $0x0000000100000001
+DATA constants<>+48(SB)/8, $0x0000000100000001
+DATA constants<>+56(SB)/8, $0x0000000100000001
+DATA constants<>+64(SB)/8, $0x0000000100000001
+DATA constants<>+72(SB)/8, $0x0000000100000001
+DATA constants<>+80(SB)/8, $0x0000000100000001
+DATA constants<>+88(SB)/8, $0x0000000100000001
+DATA constants<>+96(SB)/8, $0x0000000100000001
+DATA constants<>+104(SB)/8, $0x0000000100000001
+DATA constants<>+112(SB)/8, $0x0000000100000001
+DATA constants<>+120(SB)/8, $0x0000000100000001
+DATA constants<>+128(SB)/8, $0x3000000030000000
+DATA constants<>+136(SB)/8, $0x3000000030000000
+DATA constants<>+144(SB)/8, $0x3000000030000000
+DATA constants<>+152(SB)/8, $0x3000000030000000
+DATA constants<>+160(SB)/8, $0x3000000030000000
+DATA constants<>+168(SB)/8, $0x3000000030000000
+DATA constants<>+176(SB)/8, $0x3000000030000000
+DATA constants<>+184(SB)/8, $0x3000000030000000
+DATA constants<>+192(SB)/8, $0x3000000030000000
+DATA constants<>+200(SB)/8, $0x3000000030000000
+DATA constants<>+208(SB)/8, $0x3000000030000000
+DATA constants<>+216(SB)/8, $0x3000000030000000
+DATA constants<>+224(SB)/8, $0x3000000030000000
+DATA constants<>+232(SB)/8, $0x3000000030000000
+DATA constants<>+240(SB)/8, $0x3000000030000000
+DATA constants<>+248(SB)/8, $0x3000000030000000
+DATA constants<>+256(SB)/8, $0xc0cafb0dc0cafb0d
+DATA constants<>+264(SB)/8, $0xc0cafb0dc0cafb0d
+DATA constants<>+272(SB)/8, $0xc0cafb0dc0cafb0d
+DATA constants<>+280(SB)/8, $0xc0cafb0dc0cafb0d
+DATA constants<>+288(SB)/8, $0xc0cafb0dc0cafb0d
+DATA constants<>+296(SB)/8, $0xc0cafb0dc0cafb0d
+DATA constants<>+304(SB)/8, $0xc0cafb0dc0cafb0d
+DATA constants<>+312(SB)/8, $0xc0cafb0dc0cafb0d
+DATA constants<>+320(SB)/8, $0xc0cafb0dc0cafb0d
+DATA constants<>+328(SB)/8, $0xc0cafb0dc0cafb0d
+DATA constants<>+336(SB)/8, $0xc0cafb0dc0cafb0d
+DATA constants<>+344(SB)/8, $0xc0cafb0dc0cafb0d
+DATA constants<>+352(SB)/8, $0xc0cafb0dc0cafb0d
+DATA constants<>+360(SB)/8, $0xc0cafb0dc0cafb0d
+DATA constants<>+368(SB)/8, $0xc0cafb0dc0cafb0d
+DATA constants<>+376(SB)/8, $0xc0cafb0dc0cafb0d
+DATA constants<>+384(SB)/8, $0x007fffff007fffff
+DATA constants<>+392(SB)/8, $0x007fffff007fffff
+DATA constants<>+400(SB)/8, $0x007fffff007fffff
+DATA constants<>+408(SB)/8, $0x007fffff007fffff
+DATA constants<>+416(SB)/8, $0x007fffff007fffff
+DATA constants<>+424(SB)/8, $0x007fffff007fffff
+DATA constants<>+432(SB)/8, $0x007fffff007fffff
+DATA constants<>+440(SB)/8, $0x007fffff007fffff
+DATA constants<>+448(SB)/8, $0x007fffff007fffff
+DATA constants<>+456(SB)/8, $0x007fffff007fffff
+DATA constants<>+464(SB)/8, $0x007fffff007fffff
+DATA constants<>+472(SB)/8, $0x007fffff007fffff
+DATA constants<>+480(SB)/8, $0x007fffff007fffff
+DATA constants<>+488(SB)/8, $0x007fffff007fffff
+DATA constants<>+496(SB)/8, $0x007fffff007fffff
+DATA constants<>+504(SB)/8, $0x007fffff007fffff
+DATA constants<>+512(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+520(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+528(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+536(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+544(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+552(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+560(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+568(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+576(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+584(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+592(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+600(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+608(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+616(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+624(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+632(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+640(SB)/8, $0x3f8000003f800000
+DATA constants<>+648(SB)/8, $0x3f8000003f800000
+DATA constants<>+656(SB)/8, $0x3f8000003f800000
+DATA constants<>+664(SB)/8, $0x3f8000003f800000
+DATA constants<>+672(SB)/8, $0x3f8000003f800000
+DATA constants<>+680(SB)/8, $0x3f8000003f800000
+DATA constants<>+688(SB)/8, $0x3f8000003f800000
+DATA constants<>+696(SB)/8, $0x3f8000003f800000
+DATA constants<>+704(SB)/8, $0x3f8000003f800000
+DATA constants<>+712(SB)/8, $0x3f8000003f800000
+DATA constants<>+720(SB)/8, $0x3f8000003f800000
+DATA constants<>+728(SB)/8, $0x3f8000003f800000
+DATA constants<>+736(SB)/8, $0x3f8000003f800000
+DATA constants<>+744(SB)/8, $0x3f8000003f800000
+DATA constants<>+752(SB)/8, $0x3f8000003f800000
+DATA constants<>+760(SB)/8, $0x3f8000003f800000
+DATA constants<>+768(SB)/8, $0xbf317218bf317218
+DATA constants<>+776(SB)/8, $0xbf317218bf317218
+DATA constants<>+784(SB)/8, $0xbf317218bf317218
+DATA constants<>+792(SB)/8, $0xbf317218bf317218
+DATA constants<>+800(SB)/8, $0xbf317218bf317218
+DATA constants<>+808(SB)/8, $0xbf317218bf317218
+DATA constants<>+816(SB)/8, $0xbf317218bf317218
+DATA constants<>+824(SB)/8, $0xbf317218bf317218
+DATA constants<>+832(SB)/8, $0xbf317218bf317218
+DATA constants<>+840(SB)/8, $0xbf317218bf317218
+DATA constants<>+848(SB)/8, $0xbf317218bf317218
+DATA constants<>+856(SB)/8, $0xbf317218bf317218
+DATA constants<>+864(SB)/8, $0xbf317218bf317218
+DATA constants<>+872(SB)/8, $0xbf317218bf317218
+DATA constants<>+880(SB)/8, $0xbf317218bf317218
+DATA constants<>+888(SB)/8, $0xbf317218bf317218
+DATA constants<>+896(SB)/8, $0x3f7fffff3f7fffff
+DATA constants<>+904(SB)/8, $0x3f7fffff3f7fffff
+DATA constants<>+912(SB)/8, $0x3f7fffff3f7fffff
+DATA constants<>+920(SB)/8, $0x3f7fffff3f7fffff
+DATA constants<>+928(SB)/8, $0x3f7fffff3f7fffff
+DATA constants<>+936(SB)/8, $0x3f7fffff3f7fffff
+DATA constants<>+944(SB)/8, $0x3f7fffff3f7fffff
+DATA constants<>+952(SB)/8, $0x3f7fffff3f7fffff
+DATA constants<>+960(SB)/8, $0x3f7fffff3f7fffff
+DATA constants<>+968(SB)/8, $0x3f7fffff3f7fffff
+DATA constants<>+976(SB)/8, $0x3f7fffff3f7fffff
+DATA constants<>+984(SB)/8, $0x3f7fffff3f7fffff
+DATA constants<>+992(SB)/8, $0x3f7fffff3f7fffff
+DATA constants<>+1000(SB)/8, $0x3f7fffff3f7fffff
+DATA constants<>+1008(SB)/8, $0x3f7fffff3f7fffff
+DATA constants<>+1016(SB)/8, $0x3f7fffff3f7fffff
+DATA constants<>+1024(SB)/8, $0xbf00003fbf00003f
+DATA constants<>+1032(SB)/8, $0xbf00003fbf00003f
+DATA constants<>+1040(SB)/8, $0xbf00003fbf00003f
+DATA constants<>+1048(SB)/8, $0xbf00003fbf00003f
+DATA constants<>+1056(SB)/8, $0xbf00003fbf00003f
+DATA constants<>+1064(SB)/8, $0xbf00003fbf00003f
+DATA constants<>+1072(SB)/8, $0xbf00003fbf00003f
+DATA constants<>+1080(SB)/8, $0xbf00003fbf00003f
+DATA constants<>+1088(SB)/8, $0xbf00003fbf00003f
+DATA constants<>+1096(SB)/8, $0xbf00003fbf00003f
+DATA constants<>+1104(SB)/8, $0xbf00003fbf00003f
+DATA constants<>+1112(SB)/8, $0xbf00003fbf00003f
+DATA constants<>+1120(SB)/8, $0xbf00003fbf00003f
+DATA constants<>+1128(SB)/8, $0xbf00003fbf00003f
+DATA constants<>+1136(SB)/8, $0xbf00003fbf00003f
+DATA constants<>+1144(SB)/8, $0xbf00003fbf00003f
+DATA constants<>+1152(SB)/8, $0x3eaaac563eaaac56
+DATA constants<>+1160(SB)/8, $0x3eaaac563eaaac56
+DATA constants<>+1168(SB)/8, $0x3eaaac563eaaac56
+DATA constants<>+1176(SB)/8, $0x3eaaac563eaaac56
+DATA constants<>+1184(SB)/8, $0x3eaaac563eaaac56
+DATA constants<>+1192(SB)/8, $0x3eaaac563eaaac56
+DATA constants<>+1200(SB)/8, $0x3eaaac563eaaac56
+DATA constants<>+1208(SB)/8, $0x3eaaac563eaaac56
+DATA constants<>+1216(SB)/8, $0x3eaaac563eaaac56
+DATA constants<>+1224(SB)/8, $0x3eaaac563eaaac56
+DATA constants<>+1232(SB)/8, $0x3eaaac563eaaac56
+DATA constants<>+1240(SB)/8, $0x3eaaac563eaaac56
+DATA constants<>+1248(SB)/8, $0x3eaaac563eaaac56
+DATA constants<>+1256(SB)/8, $0x3eaaac563eaaac56
+DATA constants<>+1264(SB)/8, $0x3eaaac563eaaac56
+DATA constants<>+1272(SB)/8, $0x3eaaac563eaaac56
+DATA constants<>+1280(SB)/8, $0xbe7fae7ebe7fae7e
+DATA constants<>+1288(SB)/8, $0xbe7fae7ebe7fae7e
+DATA constants<>+1296(SB)/8, $0xbe7fae7ebe7fae7e
+DATA constants<>+1304(SB)/8, $0xbe7fae7ebe7fae7e
+DATA constants<>+1312(SB)/8, $0xbe7fae7ebe7fae7e
+DATA constants<>+1320(SB)/8, $0xbe7fae7ebe7fae7e
+DATA constants<>+1328(SB)/8, $0xbe7fae7ebe7fae7e
+DATA constants<>+1336(SB)/8, $0xbe7fae7ebe7fae7e
+DATA constants<>+1344(SB)/8, $0xbe7fae7ebe7fae7e
+DATA constants<>+1352(SB)/8, $0xbe7fae7ebe7fae7e
+DATA constants<>+1360(SB)/8, $0xbe7fae7ebe7fae7e
+DATA constants<>+1368(SB)/8, $0xbe7fae7ebe7fae7e
+DATA constants<>+1376(SB)/8, $0xbe7fae7ebe7fae7e
+DATA constants<>+1384(SB)/8, $0xbe7fae7ebe7fae7e
+DATA constants<>+1392(SB)/8, $0xbe7fae7ebe7fae7e
+DATA constants<>+1400(SB)/8, $0xbe7fae7ebe7fae7e
+DATA constants<>+1408(SB)/8, $0x3e4be9a63e4be9a6
+DATA constants<>+1416(SB)/8, $0x3e4be9a63e4be9a6
+DATA constants<>+1424(SB)/8, $0x3e4be9a63e4be9a6
+DATA constants<>+1432(SB)/8, $0x3e4be9a63e4be9a6
+DATA constants<>+1440(SB)/8, $0x3e4be9a63e4be9a6
+DATA constants<>+1448(SB)/8, $0x3e4be9a63e4be9a6
+DATA constants<>+1456(SB)/8, $0x3e4be9a63e4be9a6
+DATA constants<>+1464(SB)/8, $0x3e4be9a63e4be9a6
+DATA constants<>+1472(SB)/8, $0x3e4be9a63e4be9a6
+DATA constants<>+1480(SB)/8, $0x3e4be9a63e4be9a6
+DATA constants<>+1488(SB)/8, $0x3e4be9a63e4be9a6
+DATA constants<>+1496(SB)/8, $0x3e4be9a63e4be9a6
+DATA constants<>+1504(SB)/8, $0x3e4be9a63e4be9a6
+DATA constants<>+1512(SB)/8, $0x3e4be9a63e4be9a6
+DATA constants<>+1520(SB)/8, $0x3e4be9a63e4be9a6
+DATA constants<>+1528(SB)/8, $0x3e4be9a63e4be9a6
+DATA constants<>+1536(SB)/8, $0xbe30edc8be30edc8
+DATA constants<>+1544(SB)/8, $0xbe30edc8be30edc8
+DATA constants<>+1552(SB)/8, $0xbe30edc8be30edc8
+DATA constants<>+1560(SB)/8, $0xbe30edc8be30edc8
+DATA constants<>+1568(SB)/8, $0xbe30edc8be30edc8
+DATA constants<>+1576(SB)/8, $0xbe30edc8be30edc8
+DATA constants<>+1584(SB)/8, $0xbe30edc8be30edc8
+DATA constants<>+1592(SB)/8, $0xbe30edc8be30edc8
+DATA constants<>+1600(SB)/8, $0xbe30edc8be30edc8
+DATA constants<>+1608(SB)/8, $0xbe30edc8be30edc8
+DATA constants<>+1616(SB)/8, $0xbe30edc8be30edc8
+DATA constants<>+1624(SB)/8, $0xbe30edc8be30edc8
+DATA constants<>+1632(SB)/8, $0xbe30edc8be30edc8
+DATA constants<>+1640(SB)/8, $0xbe30edc8be30edc8
+DATA constants<>+1648(SB)/8, $0xbe30edc8be30edc8
+DATA constants<>+1656(SB)/8, $0xbe30edc8be30edc8
+DATA constants<>+1664(SB)/8, $0x3e2521fe3e2521fe
+DATA constants<>+1672(SB)/8, $0x3e2521fe3e2521fe
+DATA constants<>+1680(SB)/8, $0x3e2521fe3e2521fe
+DATA constants<>+1688(SB)/8, $0x3e2521fe3e2521fe
+DATA constants<>+1696(SB)/8, $0x3e2521fe3e2521fe
+DATA constants<>+1704(SB)/8, $0x3e2521fe3e2521fe
+DATA constants<>+1712(SB)/8, $0x3e2521fe3e2521fe
+DATA constants<>+1720(SB)/8, $0x3e2521fe3e2521fe
+DATA constants<>+1728(SB)/8, $0x3e2521fe3e2521fe
+DATA constants<>+1736(SB)/8, $0x3e2521fe3e2521fe
+DATA constants<>+1744(SB)/8, $0x3e2521fe3e2521fe
+DATA constants<>+1752(SB)/8, $0x3e2521fe3e2521fe
+DATA constants<>+1760(SB)/8, $0x3e2521fe3e2521fe
+DATA constants<>+1768(SB)/8, $0x3e2521fe3e2521fe
+DATA constants<>+1776(SB)/8, $0x3e2521fe3e2521fe
+DATA constants<>+1784(SB)/8, $0x3e2521fe3e2521fe
+DATA constants<>+1792(SB)/8, $0xbdcaa823bdcaa823
+DATA constants<>+1800(SB)/8, $0xbdcaa823bdcaa823
+DATA constants<>+1808(SB)/8, $0xbdcaa823bdcaa823
+DATA constants<>+1816(SB)/8, $0xbdcaa823bdcaa823
+DATA constants<>+1824(SB)/8, $0xbdcaa823bdcaa823
+DATA constants<>+1832(SB)/8, $0xbdcaa823bdcaa823
+DATA constants<>+1840(SB)/8, $0xbdcaa823bdcaa823
+DATA constants<>+1848(SB)/8, $0xbdcaa823bdcaa823
+DATA constants<>+1856(SB)/8, $0xbdcaa823bdcaa823
+DATA constants<>+1864(SB)/8, $0xbdcaa823bdcaa823
+DATA constants<>+1872(SB)/8, $0xbdcaa823bdcaa823
+DATA constants<>+1880(SB)/8, $0xbdcaa823bdcaa823
+DATA constants<>+1888(SB)/8, $0xbdcaa823bdcaa823
+DATA constants<>+1896(SB)/8, $0xbdcaa823bdcaa823
+DATA constants<>+1904(SB)/8, $0xbdcaa823bdcaa823
+DATA constants<>+1912(SB)/8, $0xbdcaa823bdcaa823
+DATA constants<>+1920(SB)/8, $0x400e2c12400e2c12
+DATA constants<>+1928(SB)/8, $0x400e2c12400e2c12
+DATA constants<>+1936(SB)/8, $0x400e2c12400e2c12
+DATA constants<>+1944(SB)/8, $0x400e2c12400e2c12
+DATA constants<>+1952(SB)/8, $0x400e2c12400e2c12
+DATA constants<>+1960(SB)/8, $0x400e2c12400e2c12
+DATA constants<>+1968(SB)/8, $0x400e2c12400e2c12
+DATA constants<>+1976(SB)/8, $0x400e2c12400e2c12
+DATA constants<>+1984(SB)/8, $0x400e2c12400e2c12
+DATA constants<>+1992(SB)/8, $0x400e2c12400e2c12
+DATA constants<>+2000(SB)/8, $0x400e2c12400e2c12
+DATA constants<>+2008(SB)/8, $0x400e2c12400e2c12
+DATA constants<>+2016(SB)/8, $0x400e2c12400e2c12
+DATA constants<>+2024(SB)/8, $0x400e2c12400e2c12
+DATA constants<>+2032(SB)/8, $0x400e2c12400e2c12
+DATA constants<>+2040(SB)/8, $0x400e2c12400e2c12
+DATA constants<>+2048(SB)/8, $0xbf69d9a0bf69d9a0
+DATA constants<>+2056(SB)/8, $0xbf69d9a0bf69d9a0
+DATA constants<>+2064(SB)/8, $0xbf69d9a0bf69d9a0
+DATA constants<>+2072(SB)/8, $0xbf69d9a0bf69d9a0
+DATA constants<>+2080(SB)/8, $0xbf69d9a0bf69d9a0
+DATA constants<>+2088(SB)/8, $0xbf69d9a0bf69d9a0
+DATA constants<>+2096(SB)/8, $0xbf69d9a0bf69d9a0
+DATA constants<>+2104(SB)/8, $0xbf69d9a0bf69d9a0
+DATA constants<>+2112(SB)/8, $0xbf69d9a0bf69d9a0
+DATA constants<>+2120(SB)/8, $0xbf69d9a0bf69d9a0
+DATA constants<>+2128(SB)/8, $0xbf69d9a0bf69d9a0
+DATA constants<>+2136(SB)/8, $0xbf69d9a0bf69d9a0
+DATA constants<>+2144(SB)/8, $0xbf69d9a0bf69d9a0
+DATA constants<>+2152(SB)/8, $0xbf69d9a0bf69d9a0
+DATA constants<>+2160(SB)/8, $0xbf69d9a0bf69d9a0
+DATA constants<>+2168(SB)/8, $0xbf69d9a0bf69d9a0
+DATA constants<>+2176(SB)/8, $0x3de641b23de641b2
+DATA constants<>+2184(SB)/8, $0x3de641b23de641b2
+DATA constants<>+2192(SB)/8, $0x3de641b23de641b2
+DATA constants<>+2200(SB)/8, $0x3de641b23de641b2
+DATA constants<>+2208(SB)/8, $0x3de641b23de641b2
+DATA constants<>+2216(SB)/8, $0x3de641b23de641b2
+DATA constants<>+2224(SB)/8, $0x3de641b23de641b2
+DATA constants<>+2232(SB)/8, $0x3de641b23de641b2
+DATA constants<>+2240(SB)/8, $0x3de641b23de641b2
+DATA constants<>+2248(SB)/8, $0x3de641b23de641b2
+DATA constants<>+2256(SB)/8, $0x3de641b23de641b2
+DATA constants<>+2264(SB)/8, $0x3de641b23de641b2
+DATA constants<>+2272(SB)/8, $0x3de641b23de641b2
+DATA constants<>+2280(SB)/8, $0x3de641b23de641b2
+DATA constants<>+2288(SB)/8, $0x3de641b23de641b2
+DATA constants<>+2296(SB)/8, $0x3de641b23de641b2
+DATA constants<>+2304(SB)/8, $0xbbca8980bbca8980
+DATA constants<>+2312(SB)/8, $0xbbca8980bbca8980
+DATA constants<>+2320(SB)/8, $0xbbca8980bbca8980
+DATA constants<>+2328(SB)/8, $0xbbca8980bbca8980
+DATA constants<>+2336(SB)/8, $0xbbca8980bbca8980
+DATA constants<>+2344(SB)/8, $0xbbca8980bbca8980
+DATA constants<>+2352(SB)/8, $0xbbca8980bbca8980
+DATA constants<>+2360(SB)/8, $0xbbca8980bbca8980
+DATA constants<>+2368(SB)/8, $0xbbca8980bbca8980
+DATA constants<>+2376(SB)/8, $0xbbca8980bbca8980
+DATA constants<>+2384(SB)/8, $0xbbca8980bbca8980
+DATA constants<>+2392(SB)/8, $0xbbca8980bbca8980
+DATA constants<>+2400(SB)/8, $0xbbca8980bbca8980
+DATA constants<>+2408(SB)/8, $0xbbca8980bbca8980
+DATA constants<>+2416(SB)/8, $0xbbca8980bbca8980
+DATA constants<>+2424(SB)/8, $0xbbca8980bbca8980
+DATA constants<>+2432(SB)/8, $0x3fb504f33fb504f3
+DATA constants<>+2440(SB)/8, $0x3fb504f33fb504f3
+DATA constants<>+2448(SB)/8, $0x3fb504f33fb504f3
+DATA constants<>+2456(SB)/8, $0x3fb504f33fb504f3
+DATA constants<>+2464(SB)/8, $0x3fb504f33fb504f3
+DATA constants<>+2472(SB)/8, $0x3fb504f33fb504f3
+DATA constants<>+2480(SB)/8, $0x3fb504f33fb504f3
+DATA constants<>+2488(SB)/8, $0x3fb504f33fb504f3
+DATA constants<>+2496(SB)/8, $0x3fb504f33fb504f3
+DATA constants<>+2504(SB)/8, $0x3fb504f33fb504f3
+DATA constants<>+2512(SB)/8, $0x3fb504f33fb504f3
+DATA constants<>+2520(SB)/8, $0x3fb504f33fb504f3
+DATA constants<>+2528(SB)/8, $0x3fb504f33fb504f3
+DATA constants<>+2536(SB)/8, $0x3fb504f33fb504f3
+DATA constants<>+2544(SB)/8, $0x3fb504f33fb504f3
+DATA constants<>+2552(SB)/8, $0x3fb504f33fb504f3
+DATA constants<>+2560(SB)/8, $0xbfdf52bfbfdf52bf
+DATA constants<>+2568(SB)/8, $0xbfdf52bfbfdf52bf
+DATA constants<>+2576(SB)/8, $0xbfdf52bfbfdf52bf
+DATA constants<>+2584(SB)/8, $0xbfdf52bfbfdf52bf
+DATA constants<>+2592(SB)/8, $0xbfdf52bfbfdf52bf
+DATA constants<>+2600(SB)/8, $0xbfdf52bfbfdf52bf
+DATA constants<>+2608(SB)/8, $0xbfdf52bfbfdf52bf
+DATA constants<>+2616(SB)/8, $0xbfdf52bfbfdf52bf
+DATA constants<>+2624(SB)/8, $0xbfdf52bfbfdf52bf
+DATA constants<>+2632(SB)/8, $0xbfdf52bfbfdf52bf
+DATA constants<>+2640(SB)/8, $0xbfdf52bfbfdf52bf
+DATA constants<>+2648(SB)/8, $0xbfdf52bfbfdf52bf
+DATA constants<>+2656(SB)/8, $0xbfdf52bfbfdf52bf
+DATA constants<>+2664(SB)/8, $0xbfdf52bfbfdf52bf
+DATA constants<>+2672(SB)/8, $0xbfdf52bfbfdf52bf
+DATA constants<>+2680(SB)/8, $0xbfdf52bfbfdf52bf
+DATA constants<>+2688(SB)/8, $0x3eb7a9a73eb7a9a7
+DATA constants<>+2696(SB)/8, $0x3eb7a9a73eb7a9a7
+DATA constants<>+2704(SB)/8, $0x3eb7a9a73eb7a9a7
+DATA constants<>+2712(SB)/8, $0x3eb7a9a73eb7a9a7
+DATA constants<>+2720(SB)/8, $0x3eb7a9a73eb7a9a7
+DATA constants<>+2728(SB)/8, $0x3eb7a9a73eb7a9a7
+DATA constants<>+2736(SB)/8, $0x3eb7a9a73eb7a9a7
+DATA constants<>+2744(SB)/8, $0x3eb7a9a73eb7a9a7
+DATA constants<>+2752(SB)/8, $0x3eb7a9a73eb7a9a7
+DATA constants<>+2760(SB)/8, $0x3eb7a9a73eb7a9a7
+DATA constants<>+2768(SB)/8, $0x3eb7a9a73eb7a9a7
+DATA constants<>+2776(SB)/8, $0x3eb7a9a73eb7a9a7
+DATA constants<>+2784(SB)/8, $0x3eb7a9a73eb7a9a7
+DATA constants<>+2792(SB)/8, $0x3eb7a9a73eb7a9a7
+DATA constants<>+2800(SB)/8, $0x3eb7a9a73eb7a9a7
+DATA constants<>+2808(SB)/8, $0x3eb7a9a73eb7a9a7
+DATA constants<>+2816(SB)/8, $0xbcf11842bcf11842
+DATA constants<>+2824(SB)/8, $0xbcf11842bcf11842
+DATA constants<>+2832(SB)/8, $0xbcf11842bcf11842
+DATA constants<>+2840(SB)/8, $0xbcf11842bcf11842
+DATA constants<>+2848(SB)/8, $0xbcf11842bcf11842
+DATA constants<>+2856(SB)/8, $0xbcf11842bcf11842
+DATA constants<>+2864(SB)/8, $0xbcf11842bcf11842
+DATA constants<>+2872(SB)/8, $0xbcf11842bcf11842
+DATA constants<>+2880(SB)/8, $0xbcf11842bcf11842
+DATA constants<>+2888(SB)/8, $0xbcf11842bcf11842
+DATA constants<>+2896(SB)/8, $0xbcf11842bcf11842
+DATA constants<>+2904(SB)/8, $0xbcf11842bcf11842
+DATA constants<>+2912(SB)/8, $0xbcf11842bcf11842
+DATA constants<>+2920(SB)/8, $0xbcf11842bcf11842
+DATA constants<>+2928(SB)/8, $0xbcf11842bcf11842
+DATA constants<>+2936(SB)/8, $0xbcf11842bcf11842
+DATA constants<>+2944(SB)/8, $0x3a9f112b3a9f112b
+DATA constants<>+2952(SB)/8, $0x3a9f112b3a9f112b
+DATA constants<>+2960(SB)/8, $0x3a9f112b3a9f112b
+DATA constants<>+2968(SB)/8, $0x3a9f112b3a9f112b
+DATA constants<>+2976(SB)/8, $0x3a9f112b3a9f112b
+DATA constants<>+2984(SB)/8, $0x3a9f112b3a9f112b
+DATA constants<>+2992(SB)/8, $0x3a9f112b3a9f112b
+DATA constants<>+3000(SB)/8, $0x3a9f112b3a9f112b
+DATA constants<>+3008(SB)/8, $0x3a9f112b3a9f112b
+DATA constants<>+3016(SB)/8, $0x3a9f112b3a9f112b
+DATA constants<>+3024(SB)/8, $0x3a9f112b3a9f112b
+DATA constants<>+3032(SB)/8, $0x3a9f112b3a9f112b
+DATA constants<>+3040(SB)/8, $0x3a9f112b3a9f112b
+DATA constants<>+3048(SB)/8, $0x3a9f112b3a9f112b
+DATA constants<>+3056(SB)/8, $0x3a9f112b3a9f112b
+DATA constants<>+3064(SB)/8, $0x3a9f112b3a9f112b
+DATA constants<>+3072(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+3080(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+3088(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+3096(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+3104(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+3112(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+3120(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+3128(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+3136(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+3144(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+3152(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+3160(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+3168(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+3176(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+3184(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+3192(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+3200(SB)/8, $0x03aa242503aa2425
+DATA constants<>+3208(SB)/8, $0x03aa242503aa2425
+DATA constants<>+3216(SB)/8, $0x03aa242503aa2425
+DATA constants<>+3224(SB)/8, $0x03aa242503aa2425
+DATA constants<>+3232(SB)/8, $0x03aa242503aa2425
+DATA constants<>+3240(SB)/8, $0x03aa242503aa2425
+DATA constants<>+3248(SB)/8, $0x03aa242503aa2425
+DATA constants<>+3256(SB)/8, $0x03aa242503aa2425
+DATA constants<>+3264(SB)/8, $0x03aa242503aa2425
+DATA constants<>+3272(SB)/8, $0x03aa242503aa2425
+DATA constants<>+3280(SB)/8, $0x03aa242503aa2425
+DATA constants<>+3288(SB)/8, $0x03aa242503aa2425
+DATA constants<>+3296(SB)/8, $0x03aa242503aa2425
+DATA constants<>+3304(SB)/8, $0x03aa242503aa2425
+DATA constants<>+3312(SB)/8, $0x03aa242503aa2425
+DATA constants<>+3320(SB)/8, $0x03aa242503aa2425
+DATA constants<>+3328(SB)/8, $0x0000000000000000
+DATA constants<>+3336(SB)/8, $0x0000000000000000
+DATA constants<>+3344(SB)/8, $0x0000000000000000
+DATA constants<>+3352(SB)/8, $0x0000000000000000
+DATA constants<>+3360(SB)/8, $0x0000000000000000
+DATA constants<>+3368(SB)/8, $0x0000000000000000
+DATA constants<>+3376(SB)/8, $0x0000000000000000
+DATA constants<>+3384(SB)/8, $0x0000000000000000
+DATA constants<>+3392(SB)/8, $0x0000000000000000
+DATA constants<>+3400(SB)/8, $0x0000000000000000
+DATA constants<>+3408(SB)/8, $0x0000000000000000
+DATA constants<>+3416(SB)/8, $0x0000000000000000
+DATA constants<>+3424(SB)/8, $0x0000000000000000
+DATA constants<>+3432(SB)/8, $0x0000000000000000
+DATA constants<>+3440(SB)/8, $0x0000000000000000
+DATA constants<>+3448(SB)/8, $0x0000000000000000
+DATA constants<>+3456(SB)/8, $0x0000000f0000000f
+DATA constants<>+3464(SB)/8, $0x0000000f0000000f
+DATA constants<>+3472(SB)/8, $0x0000000f0000000f
+DATA constants<>+3480(SB)/8, $0x0000000f0000000f
+DATA constants<>+3488(SB)/8, $0x0000000f0000000f
+DATA constants<>+3496(SB)/8, $0x0000000f0000000f
+DATA constants<>+3504(SB)/8, $0x0000000f0000000f
+DATA constants<>+3512(SB)/8, $0x0000000f0000000f
+DATA constants<>+3520(SB)/8, $0x0000000f0000000f
+DATA constants<>+3528(SB)/8, $0x0000000f0000000f
+DATA constants<>+3536(SB)/8, $0x0000000f0000000f
+DATA constants<>+3544(SB)/8, $0x0000000f0000000f
+DATA constants<>+3552(SB)/8, $0x0000000f0000000f
+DATA constants<>+3560(SB)/8, $0x0000000f0000000f
+DATA constants<>+3568(SB)/8, $0x0000000f0000000f
+DATA constants<>+3576(SB)/8, $0x0000000f0000000f
+DATA constants<>+3584(SB)/8, $0xc2700000c2700000
+DATA constants<>+3592(SB)/8, $0xc2700000c2700000
+DATA constants<>+3600(SB)/8, $0xc2700000c2700000
+DATA constants<>+3608(SB)/8, $0xc2700000c2700000
+DATA constants<>+3616(SB)/8, $0xc2700000c2700000
+DATA constants<>+3624(SB)/8, $0xc2700000c2700000
+DATA constants<>+3632(SB)/8, $0xc2700000c2700000
+DATA constants<>+3640(SB)/8, $0xc2700000c2700000
+DATA constants<>+3648(SB)/8, $0xc2700000c2700000
+DATA constants<>+3656(SB)/8, $0xc2700000c2700000
+DATA constants<>+3664(SB)/8, $0xc2700000c2700000
+DATA constants<>+3672(SB)/8, $0xc2700000c2700000
+DATA constants<>+3680(SB)/8, $0xc2700000c2700000
+DATA constants<>+3688(SB)/8, $0xc2700000c2700000
+DATA constants<>+3696(SB)/8, $0xc2700000c2700000
+DATA constants<>+3704(SB)/8, $0xc2700000c2700000
+DATA constants<>+3712(SB)/8, $0x4270000042700000
+DATA constants<>+3720(SB)/8, $0x4270000042700000
+DATA constants<>+3728(SB)/8, $0x4270000042700000
+DATA constants<>+3736(SB)/8, $0x4270000042700000
+DATA constants<>+3744(SB)/8, $0x4270000042700000
+DATA constants<>+3752(SB)/8, $0x4270000042700000
+DATA constants<>+3760(SB)/8, $0x4270000042700000
+DATA constants<>+3768(SB)/8, $0x4270000042700000
+DATA constants<>+3776(SB)/8, $0x4270000042700000
+DATA constants<>+3784(SB)/8, $0x4270000042700000
+DATA constants<>+3792(SB)/8, $0x4270000042700000
+DATA constants<>+3800(SB)/8, $0x4270000042700000
+DATA constants<>+3808(SB)/8, $0x4270000042700000
+DATA constants<>+3816(SB)/8, $0x4270000042700000
+DATA constants<>+3824(SB)/8, $0x4270000042700000
+DATA constants<>+3832(SB)/8, $0x4270000042700000
+DATA constants<>+3840(SB)/8, $0x4b4000004b400000
+DATA constants<>+3848(SB)/8, $0x4b4000004b400000
+DATA constants<>+3856(SB)/8, $0x4b4000004b400000
+DATA constants<>+3864(SB)/8, $0x4b4000004b400000
+DATA constants<>+3872(SB)/8, $0x4b4000004b400000
+DATA constants<>+3880(SB)/8, $0x4b4000004b400000
+DATA constants<>+3888(SB)/8, $0x4b4000004b400000
+DATA constants<>+3896(SB)/8, $0x4b4000004b400000
+DATA constants<>+3904(SB)/8, $0x4b4000004b400000
+DATA constants<>+3912(SB)/8, $0x4b4000004b400000
+DATA constants<>+3920(SB)/8, $0x4b4000004b400000
+DATA constants<>+3928(SB)/8, $0x4b4000004b400000
+DATA constants<>+3936(SB)/8, $0x4b4000004b400000
+DATA constants<>+3944(SB)/8, $0x4b4000004b400000
+DATA constants<>+3952(SB)/8, $0x4b4000004b400000
+DATA constants<>+3960(SB)/8, $0x4b4000004b400000
+DATA constants<>+3968(SB)/8, $0x3f3170613f317061
+DATA constants<>+3976(SB)/8, $0x3f3170613f317061
+DATA constants<>+3984(SB)/8, $0x3f3170613f317061
+DATA constants<>+3992(SB)/8, $0x3f3170613f317061
+DATA constants<>+4000(SB)/8, $0x3f3170613f317061
+DATA constants<>+4008(SB)/8, $0x3f3170613f317061
+DATA constants<>+4016(SB)/8, $0x3f3170613f317061
+DATA constants<>+4024(SB)/8, $0x3f3170613f317061
+DATA constants<>+4032(SB)/8, $0x3f3170613f317061
+DATA constants<>+4040(SB)/8, $0x3f3170613f317061
+DATA constants<>+4048(SB)/8, $0x3f3170613f317061
+DATA constants<>+4056(SB)/8, $0x3f3170613f317061
+DATA constants<>+4064(SB)/8, $0x3f3170613f317061
+DATA constants<>+4072(SB)/8, $0x3f3170613f317061
+DATA constants<>+4080(SB)/8, $0x3f3170613f317061
+DATA constants<>+4088(SB)/8, $0x3f3170613f317061
+DATA constants<>+4096(SB)/8, $0x3e75fd263e75fd26
+DATA constants<>+4104(SB)/8, $0x3e75fd263e75fd26
+DATA constants<>+4112(SB)/8, $0x3e75fd263e75fd26
+DATA constants<>+4120(SB)/8, $0x3e75fd263e75fd26
+DATA constants<>+4128(SB)/8, $0x3e75fd263e75fd26
+DATA constants<>+4136(SB)/8, $0x3e75fd263e75fd26
+DATA constants<>+4144(SB)/8, $0x3e75fd263e75fd26
+DATA constants<>+4152(SB)/8, $0x3e75fd263e75fd26
+DATA constants<>+4160(SB)/8, $0x3e75fd263e75fd26
+DATA constants<>+4168(SB)/8, $0x3e75fd263e75fd26
+DATA constants<>+4176(SB)/8, $0x3e75fd263e75fd26
+DATA constants<>+4184(SB)/8, $0x3e75fd263e75fd26
+DATA constants<>+4192(SB)/8, $0x3e75fd263e75fd26
+DATA constants<>+4200(SB)/8, $0x3e75fd263e75fd26
+DATA constants<>+4208(SB)/8, $0x3e75fd263e75fd26
+DATA constants<>+4216(SB)/8, $0x3e75fd263e75fd26
+DATA constants<>+4224(SB)/8, $0x3d650e713d650e71
+DATA constants<>+4232(SB)/8, $0x3d650e713d650e71
+DATA constants<>+4240(SB)/8, $0x3d650e713d650e71
+DATA constants<>+4248(SB)/8, $0x3d650e713d650e71
+DATA constants<>+4256(SB)/8, $0x3d650e713d650e71
+DATA constants<>+4264(SB)/8, $0x3d650e713d650e71
+DATA constants<>+4272(SB)/8, $0x3d650e713d650e71
+DATA constants<>+4280(SB)/8, $0x3d650e713d650e71
+DATA constants<>+4288(SB)/8, $0x3d650e713d650e71
+DATA constants<>+4296(SB)/8, $0x3d650e713d650e71
+DATA constants<>+4304(SB)/8, $0x3d650e713d650e71
+DATA constants<>+4312(SB)/8, $0x3d650e713d650e71
+DATA constants<>+4320(SB)/8, $0x3d650e713d650e71
+DATA constants<>+4328(SB)/8, $0x3d650e713d650e71
+DATA constants<>+4336(SB)/8, $0x3d650e713d650e71
+DATA constants<>+4344(SB)/8, $0x3d650e713d650e71
+DATA constants<>+4352(SB)/8, $0x3c1e5fb03c1e5fb0
+DATA constants<>+4360(SB)/8, $0x3c1e5fb03c1e5fb0
+DATA constants<>+4368(SB)/8, $0x3c1e5fb03c1e5fb0
+DATA constants<>+4376(SB)/8, $0x3c1e5fb03c1e5fb0
+DATA constants<>+4384(SB)/8, $0x3c1e5fb03c1e5fb0
+DATA constants<>+4392(SB)/8, $0x3c1e5fb03c1e5fb0
+DATA constants<>+4400(SB)/8, $0x3c1e5fb03c1e5fb0
+DATA constants<>+4408(SB)/8, $0x3c1e5fb03c1e5fb0
+DATA constants<>+4416(SB)/8, $0x3c1e5fb03c1e5fb0
+DATA constants<>+4424(SB)/8, $0x3c1e5fb03c1e5fb0
+DATA constants<>+4432(SB)/8, $0x3c1e5fb03c1e5fb0
+DATA constants<>+4440(SB)/8, $0x3c1e5fb03c1e5fb0
+DATA constants<>+4448(SB)/8, $0x3c1e5fb03c1e5fb0
+DATA constants<>+4456(SB)/8, $0x3c1e5fb03c1e5fb0
+DATA constants<>+4464(SB)/8, $0x3c1e5fb03c1e5fb0
+DATA constants<>+4472(SB)/8, $0x3c1e5fb03c1e5fb0
+DATA constants<>+4480(SB)/8, $0x3f0000003f000000
+DATA constants<>+4488(SB)/8, $0x3f0000003f000000
+DATA constants<>+4496(SB)/8, $0x3f0000003f000000
+DATA constants<>+4504(SB)/8, $0x3f0000003f000000
+DATA constants<>+4512(SB)/8, $0x3f0000003f000000
+DATA constants<>+4520(SB)/8, $0x3f0000003f000000
+DATA constants<>+4528(SB)/8, $0x3f0000003f000000
+DATA constants<>+4536(SB)/8, $0x3f0000003f000000
+DATA constants<>+4544(SB)/8, $0x3f0000003f000000
+DATA constants<>+4552(SB)/8, $0x3f0000003f000000
+DATA constants<>+4560(SB)/8, $0x3f0000003f000000
+DATA constants<>+4568(SB)/8, $0x3f0000003f000000
+DATA constants<>+4576(SB)/8, $0x3f0000003f000000
+DATA constants<>+4584(SB)/8, $0x3f0000003f000000
+DATA constants<>+4592(SB)/8, $0x3f0000003f000000
+DATA constants<>+4600(SB)/8, $0x3f0000003f000000
+DATA constants<>+4608(SB)/8, $0x3fc000003fc00000
+DATA constants<>+4616(SB)/8, $0x3fc000003fc00000
+DATA constants<>+4624(SB)/8, $0x3fc000003fc00000
+DATA constants<>+4632(SB)/8, $0x3fc000003fc00000
+DATA constants<>+4640(SB)/8, $0x3fc000003fc00000
+DATA constants<>+4648(SB)/8, $0x3fc000003fc00000
+DATA constants<>+4656(SB)/8, $0x3fc000003fc00000
+DATA constants<>+4664(SB)/8, $0x3fc000003fc00000
+DATA constants<>+4672(SB)/8, $0x3fc000003fc00000
+DATA constants<>+4680(SB)/8, $0x3fc000003fc00000
+DATA constants<>+4688(SB)/8, $0x3fc000003fc00000
+DATA constants<>+4696(SB)/8, $0x3fc000003fc00000
+DATA constants<>+4704(SB)/8, $0x3fc000003fc00000
+DATA constants<>+4712(SB)/8, $0x3fc000003fc00000
+DATA constants<>+4720(SB)/8, $0x3fc000003fc00000
+DATA constants<>+4728(SB)/8, $0x3fc000003fc00000
+GLOBL constants<>(SB), RODATA|NOPTR, $4736
 
 // func whiteAVX512(s *uint32, t *uint32, steps int)
 // Requires: AVX, AVX512F
@@ -537,6 +863,8 @@ TEXT ·whiteAVX512(SB), $0-24
 	MOVQ t+8(FP), CX
 	MOVQ steps+16(FP), DX
 	LEAQ 256(AX), SI
+	LEAQ constants<>+63(SB), DI
+	ANDQ $-64, DI
 
 step:
 	MOVQ AX, BX
@@ -640,42 +968,42 @@ lanes:
 	VMOVUPS   Z5, 832(BX)
 	VPSRLD    $0x01, Z8, Z0
 	VPSRLD    $0x01, Z9, Z1
-	VPORD     x00000001<>+0(SB), Z0, Z0
-	VPORD     x00000001<>+0(SB), Z1, Z1
+	VPORD     (DI), Z0, Z0
+	VPORD     (DI), Z1, Z1
 	VCVTDQ2PS Z0, Z0
 	VCVTDQ2PS Z1, Z1
-	VMULPS    x30000000<>+0(SB), Z0, Z0
-	VMULPS    x30000000<>+0(SB), Z1, Z1
-	VPADDD    xc0cafb0d<>+0(SB), Z0, Z0
-	VPADDD    xc0cafb0d<>+0(SB), Z1, Z1
+	VMULPS    128(DI), Z0, Z0
+	VMULPS    128(DI), Z1, Z1
+	VPADDD    256(DI), Z0, Z0
+	VPADDD    256(DI), Z1, Z1
 	VPSRAD    $0x17, Z0, Z2
 	VPSRAD    $0x17, Z1, Z3
 	VCVTDQ2PS Z2, Z2
 	VCVTDQ2PS Z3, Z3
-	VPANDD    x007fffff<>+0(SB), Z0, Z0
-	VPANDD    x007fffff<>+0(SB), Z1, Z1
-	VPADDD    x3f3504f3<>+0(SB), Z0, Z0
-	VPADDD    x3f3504f3<>+0(SB), Z1, Z1
-	VSUBPS    x3f800000<>+0(SB), Z0, Z0
-	VSUBPS    x3f800000<>+0(SB), Z1, Z1
-	VMULPS    xbf317218<>+0(SB), Z2, Z2
-	VMULPS    xbf317218<>+0(SB), Z3, Z3
-	VMULPS    xbf00003f<>+0(SB), Z0, Z4
-	VMULPS    xbf00003f<>+0(SB), Z1, Z5
-	VADDPS    x3f7fffff<>+0(SB), Z4, Z4
-	VADDPS    x3f7fffff<>+0(SB), Z5, Z5
-	VMULPS    xbe7fae7e<>+0(SB), Z0, Z8
-	VMULPS    xbe7fae7e<>+0(SB), Z1, Z9
-	VADDPS    x3eaaac56<>+0(SB), Z8, Z8
-	VADDPS    x3eaaac56<>+0(SB), Z9, Z9
-	VMULPS    xbe30edc8<>+0(SB), Z0, Z14
-	VMULPS    xbe30edc8<>+0(SB), Z1, Z15
-	VADDPS    x3e4be9a6<>+0(SB), Z14, Z14
-	VADDPS    x3e4be9a6<>+0(SB), Z15, Z15
-	VMULPS    xbdcaa823<>+0(SB), Z0, Z16
-	VMULPS    xbdcaa823<>+0(SB), Z1, Z17
-	VADDPS    x3e2521fe<>+0(SB), Z16, Z16
-	VADDPS    x3e2521fe<>+0(SB), Z17, Z17
+	VPANDD    384(DI), Z0, Z0
+	VPANDD    384(DI), Z1, Z1
+	VPADDD    512(DI), Z0, Z0
+	VPADDD    512(DI), Z1, Z1
+	VSUBPS    640(DI), Z0, Z0
+	VSUBPS    640(DI), Z1, Z1
+	VMULPS    768(DI), Z2, Z2
+	VMULPS    768(DI), Z3, Z3
+	VMULPS    1024(DI), Z0, Z4
+	VMULPS    1024(DI), Z1, Z5
+	VADDPS    896(DI), Z4, Z4
+	VADDPS    896(DI), Z5, Z5
+	VMULPS    1280(DI), Z0, Z8
+	VMULPS    1280(DI), Z1, Z9
+	VADDPS    1152(DI), Z8, Z8
+	VADDPS    1152(DI), Z9, Z9
+	VMULPS    1536(DI), Z0, Z14
+	VMULPS    1536(DI), Z1, Z15
+	VADDPS    1408(DI), Z14, Z14
+	VADDPS    1408(DI), Z15, Z15
+	VMULPS    1792(DI), Z0, Z16
+	VMULPS    1792(DI), Z1, Z17
+	VADDPS    1664(DI), Z16, Z16
+	VADDPS    1664(DI), Z17, Z17
 	VMULPS    Z0, Z0, Z18
 	VMULPS    Z1, Z1, Z19
 	VMULPS    Z18, Z8, Z8
@@ -704,18 +1032,18 @@ lanes:
 	VPXORD    Z3, Z1, Z1
 	VCVTDQ2PS Z6, Z2
 	VCVTDQ2PS Z7, Z3
-	VMULPS    x30000000<>+0(SB), Z2, Z2
-	VMULPS    x30000000<>+0(SB), Z3, Z3
+	VMULPS    128(DI), Z2, Z2
+	VMULPS    128(DI), Z3, Z3
 	VMULPS    Z2, Z2, Z4
 	VMULPS    Z3, Z3, Z5
-	VMULPS    xbf69d9a0<>+0(SB), Z4, Z6
-	VMULPS    xbf69d9a0<>+0(SB), Z5, Z7
-	VADDPS    x400e2c12<>+0(SB), Z6, Z6
-	VADDPS    x400e2c12<>+0(SB), Z7, Z7
-	VMULPS    xbbca8980<>+0(SB), Z4, Z8
-	VMULPS    xbbca8980<>+0(SB), Z5, Z9
-	VADDPS    x3de641b2<>+0(SB), Z8, Z8
-	VADDPS    x3de641b2<>+0(SB), Z9, Z9
+	VMULPS    2048(DI), Z4, Z6
+	VMULPS    2048(DI), Z5, Z7
+	VADDPS    1920(DI), Z6, Z6
+	VADDPS    1920(DI), Z7, Z7
+	VMULPS    2304(DI), Z4, Z8
+	VMULPS    2304(DI), Z5, Z9
+	VADDPS    2176(DI), Z8, Z8
+	VADDPS    2176(DI), Z9, Z9
 	VMULPS    Z4, Z4, Z14
 	VMULPS    Z5, Z5, Z15
 	VMULPS    Z14, Z8, Z8
@@ -726,14 +1054,14 @@ lanes:
 	VMULPS    Z7, Z3, Z3
 	VMULPS    Z2, Z0, Z2
 	VMULPS    Z3, Z1, Z3
-	VMULPS    xbfdf52bf<>+0(SB), Z4, Z6
-	VMULPS    xbfdf52bf<>+0(SB), Z5, Z7
-	VADDPS    x3fb504f3<>+0(SB), Z6, Z6
-	VADDPS    x3fb504f3<>+0(SB), Z7, Z7
-	VMULPS    xbcf11842<>+0(SB), Z4, Z8
-	VMULPS    xbcf11842<>+0(SB), Z5, Z9
-	VADDPS    x3eb7a9a7<>+0(SB), Z8, Z8
-	VADDPS    x3eb7a9a7<>+0(SB), Z9, Z9
+	VMULPS    2560(DI), Z4, Z6
+	VMULPS    2560(DI), Z5, Z7
+	VADDPS    2432(DI), Z6, Z6
+	VADDPS    2432(DI), Z7, Z7
+	VMULPS    2816(DI), Z4, Z8
+	VMULPS    2816(DI), Z5, Z9
+	VADDPS    2688(DI), Z8, Z8
+	VADDPS    2688(DI), Z9, Z9
 	VMULPS    Z4, Z4, Z4
 	VMULPS    Z5, Z5, Z5
 	VMULPS    Z4, Z8, Z8
@@ -742,50 +1070,50 @@ lanes:
 	VADDPS    Z7, Z9, Z7
 	VMULPS    Z4, Z4, Z4
 	VMULPS    Z5, Z5, Z5
-	VMULPS    x3a9f112b<>+0(SB), Z4, Z4
-	VMULPS    x3a9f112b<>+0(SB), Z5, Z5
+	VMULPS    2944(DI), Z4, Z4
+	VMULPS    2944(DI), Z5, Z5
 	VADDPS    Z6, Z4, Z4
 	VADDPS    Z7, Z5, Z5
 	VMULPS    Z4, Z0, Z0
 	VMULPS    Z5, Z1, Z1
 	VPSRLD    $0x01, Z10, Z4
 	VPSRLD    $0x01, Z11, Z5
-	VPORD     x00000001<>+0(SB), Z4, Z4
-	VPORD     x00000001<>+0(SB), Z5, Z5
+	VPORD     (DI), Z4, Z4
+	VPORD     (DI), Z5, Z5
 	VCVTDQ2PS Z4, Z4
 	VCVTDQ2PS Z5, Z5
-	VMULPS    x30000000<>+0(SB), Z4, Z4
-	VMULPS    x30000000<>+0(SB), Z5, Z5
-	VPADDD    xc0cafb0d<>+0(SB), Z4, Z4
-	VPADDD    xc0cafb0d<>+0(SB), Z5, Z5
+	VMULPS    128(DI), Z4, Z4
+	VMULPS    128(DI), Z5, Z5
+	VPADDD    256(DI), Z4, Z4
+	VPADDD    256(DI), Z5, Z5
 	VPSRAD    $0x17, Z4, Z6
 	VPSRAD    $0x17, Z5, Z7
 	VCVTDQ2PS Z6, Z6
 	VCVTDQ2PS Z7, Z7
-	VPANDD    x007fffff<>+0(SB), Z4, Z4
-	VPANDD    x007fffff<>+0(SB), Z5, Z5
-	VPADDD    x3f3504f3<>+0(SB), Z4, Z4
-	VPADDD    x3f3504f3<>+0(SB), Z5, Z5
-	VSUBPS    x3f800000<>+0(SB), Z4, Z4
-	VSUBPS    x3f800000<>+0(SB), Z5, Z5
-	VMULPS    xbf317218<>+0(SB), Z6, Z6
-	VMULPS    xbf317218<>+0(SB), Z7, Z7
-	VMULPS    xbf00003f<>+0(SB), Z4, Z8
-	VMULPS    xbf00003f<>+0(SB), Z5, Z9
-	VADDPS    x3f7fffff<>+0(SB), Z8, Z8
-	VADDPS    x3f7fffff<>+0(SB), Z9, Z9
-	VMULPS    xbe7fae7e<>+0(SB), Z4, Z10
-	VMULPS    xbe7fae7e<>+0(SB), Z5, Z11
-	VADDPS    x3eaaac56<>+0(SB), Z10, Z10
-	VADDPS    x3eaaac56<>+0(SB), Z11, Z11
-	VMULPS    xbe30edc8<>+0(SB), Z4, Z14
-	VMULPS    xbe30edc8<>+0(SB), Z5, Z15
-	VADDPS    x3e4be9a6<>+0(SB), Z14, Z14
-	VADDPS    x3e4be9a6<>+0(SB), Z15, Z15
-	VMULPS    xbdcaa823<>+0(SB), Z4, Z16
-	VMULPS    xbdcaa823<>+0(SB), Z5, Z17
-	VADDPS    x3e2521fe<>+0(SB), Z16, Z16
-	VADDPS    x3e2521fe<>+0(SB), Z17, Z17
+	VPANDD    384(DI), Z4, Z4
+	VPANDD    384(DI), Z5, Z5
+	VPADDD    512(DI), Z4, Z4
+	VPADDD    512(DI), Z5, Z5
+	VSUBPS    640(DI), Z4, Z4
+	VSUBPS    640(DI), Z5, Z5
+	VMULPS    768(DI), Z6, Z6
+	VMULPS    768(DI), Z7, Z7
+	VMULPS    1024(DI), Z4, Z8
+	VMULPS    1024(DI), Z5, Z9
+	VADDPS    896(DI), Z8, Z8
+	VADDPS    896(DI), Z9, Z9
+	VMULPS    1280(DI), Z4, Z10
+	VMULPS    1280(DI), Z5, Z11
+	VADDPS    1152(DI), Z10, Z10
+	VADDPS    1152(DI), Z11, Z11
+	VMULPS    1536(DI), Z4, Z14
+	VMULPS    1536(DI), Z5, Z15
+	VADDPS    1408(DI), Z14, Z14
+	VADDPS    1408(DI), Z15, Z15
+	VMULPS    1792(DI), Z4, Z16
+	VMULPS    1792(DI), Z5, Z17
+	VADDPS    1664(DI), Z16, Z16
+	VADDPS    1664(DI), Z17, Z17
 	VMULPS    Z4, Z4, Z18
 	VMULPS    Z5, Z5, Z19
 	VMULPS    Z18, Z10, Z10
@@ -808,12 +1136,12 @@ lanes:
 	VSUBPS    Z5, Z7, Z5
 	VPSRLD    $0x01, Z12, Z6
 	VPSRLD    $0x01, Z13, Z7
-	VPORD     x00000001<>+0(SB), Z6, Z6
-	VPORD     x00000001<>+0(SB), Z7, Z7
+	VPORD     (DI), Z6, Z6
+	VPORD     (DI), Z7, Z7
 	VCVTDQ2PS Z6, Z6
 	VCVTDQ2PS Z7, Z7
-	VMULPS    x30000000<>+0(SB), Z6, Z6
-	VMULPS    x30000000<>+0(SB), Z7, Z7
+	VMULPS    128(DI), Z6, Z6
+	VMULPS    128(DI), Z7, Z7
 	VMOVUPS   1024(BX), Z8
 	VMOVUPS   1088(BX), Z9
 	VSUBPS    1152(CX), Z8, Z10
@@ -878,8 +1206,8 @@ lanes:
 	VMULPS    Z1, Z1, Z1
 	VMULPS    Z12, Z0, Z0
 	VMULPS    Z13, Z1, Z1
-	VPANDD    x7fffffff<>+0(SB), Z16, Z4
-	VPANDD    x7fffffff<>+0(SB), Z17, Z5
+	VPANDD    3072(DI), Z16, Z4
+	VPANDD    3072(DI), Z17, Z5
 	VADDPS    Z0, Z4, Z12
 	VADDPS    Z1, Z5, Z13
 	VADDPS    Z4, Z12, Z16
@@ -910,13 +1238,13 @@ lanes:
 	VMOVUPS   Z1, K4, Z0
 	VADDPS    Z5, Z6, Z1
 	VADDPS    Z0, Z4, Z0
-	VADDPS    x03aa2425<>+0(SB), Z1, Z1
-	VADDPS    x03aa2425<>+0(SB), Z0, Z0
+	VADDPS    3200(DI), Z1, Z1
+	VADDPS    3200(DI), Z0, Z0
 	VDIVPS    Z1, Z6, Z1
 	VDIVPS    Z0, Z4, Z0
-	VMOVUPS   x3f800000<>+0(SB), Z4
+	VMOVUPS   640(DI), Z4
 	VMOVUPS   Z1, K1, Z4
-	VMOVUPS   x3f800000<>+0(SB), Z1
+	VMOVUPS   640(DI), Z1
 	VMOVUPS   Z0, K2, Z1
 	VSUBPS    Z2, Z8, Z0
 	VSUBPS    Z3, Z9, Z2
@@ -941,9 +1269,9 @@ lanes:
 	VMOVUPS.Z Z4, K1, Z4
 	VMOVUPS.Z Z5, K2, Z5
 	VMOVUPS   Z0, Z0
-	VMOVUPS   x00000000<>+0(SB), K1, Z0
+	VMOVUPS   3328(DI), K1, Z0
 	VMOVUPS   Z1, Z1
-	VMOVUPS   x00000000<>+0(SB), K2, Z1
+	VMOVUPS   3328(DI), K2, Z1
 	VMOVUPS   Z0, 2304(BX)
 	VMOVUPS   Z1, 2368(BX)
 	VMOVUPS   Z2, Z0
@@ -952,8 +1280,8 @@ lanes:
 	VMOVUPS   2496(CX), K2, Z1
 	VMOVUPS   Z0, 2560(BX)
 	VMOVUPS   Z1, 2624(BX)
-	VMOVUPS.Z x3f800000<>+0(SB), K1, Z0
-	VMOVUPS.Z x3f800000<>+0(SB), K2, Z1
+	VMOVUPS.Z 640(DI), K1, Z0
+	VMOVUPS.Z 640(DI), K2, Z1
 	VMOVUPS   2816(BX), Z2
 	VMOVUPS   2880(BX), Z3
 	VADDPS    Z2, Z0, Z0
@@ -989,6 +1317,8 @@ TEXT ·filteredAVX2(SB), $0-24
 	MOVQ t+8(FP), CX
 	MOVQ steps+16(FP), DX
 	LEAQ 256(AX), SI
+	LEAQ constants<>+63(SB), DI
+	ANDQ $-64, DI
 
 step:
 	MOVQ AX, BX
@@ -1031,24 +1361,24 @@ lanes:
 	VMOVUPS   Y1, 512(BX)
 	VMOVUPS   Y2, 768(BX)
 	VPSRLD    $0x01, Y4, Y0
-	VPOR      x00000001<>+0(SB), Y0, Y0
+	VPOR      (DI), Y0, Y0
 	VCVTDQ2PS Y0, Y0
-	VMULPS    x30000000<>+0(SB), Y0, Y0
-	VPADDD    xc0cafb0d<>+0(SB), Y0, Y0
+	VMULPS    128(DI), Y0, Y0
+	VPADDD    256(DI), Y0, Y0
 	VPSRAD    $0x17, Y0, Y1
 	VCVTDQ2PS Y1, Y1
-	VPAND     x007fffff<>+0(SB), Y0, Y0
-	VPADDD    x3f3504f3<>+0(SB), Y0, Y0
-	VSUBPS    x3f800000<>+0(SB), Y0, Y0
-	VMULPS    xbf317218<>+0(SB), Y1, Y1
-	VMULPS    xbf00003f<>+0(SB), Y0, Y2
-	VADDPS    x3f7fffff<>+0(SB), Y2, Y2
-	VMULPS    xbe7fae7e<>+0(SB), Y0, Y4
-	VADDPS    x3eaaac56<>+0(SB), Y4, Y4
-	VMULPS    xbe30edc8<>+0(SB), Y0, Y5
-	VADDPS    x3e4be9a6<>+0(SB), Y5, Y5
-	VMULPS    xbdcaa823<>+0(SB), Y0, Y6
-	VADDPS    x3e2521fe<>+0(SB), Y6, Y6
+	VPAND     384(DI), Y0, Y0
+	VPADDD    512(DI), Y0, Y0
+	VSUBPS    640(DI), Y0, Y0
+	VMULPS    768(DI), Y1, Y1
+	VMULPS    1024(DI), Y0, Y2
+	VADDPS    896(DI), Y2, Y2
+	VMULPS    1280(DI), Y0, Y4
+	VADDPS    1152(DI), Y4, Y4
+	VMULPS    1536(DI), Y0, Y5
+	VADDPS    1408(DI), Y5, Y5
+	VMULPS    1792(DI), Y0, Y6
+	VADDPS    1664(DI), Y6, Y6
 	VMULPS    Y0, Y0, Y7
 	VMULPS    Y7, Y4, Y4
 	VADDPS    Y2, Y4, Y2
@@ -1063,26 +1393,26 @@ lanes:
 	VPSLLD    $0x1f, Y3, Y1
 	VPXOR     Y1, Y0, Y0
 	VCVTDQ2PS Y3, Y1
-	VMULPS    x30000000<>+0(SB), Y1, Y1
+	VMULPS    128(DI), Y1, Y1
 	VMULPS    Y1, Y1, Y2
-	VMULPS    xbf69d9a0<>+0(SB), Y2, Y3
-	VADDPS    x400e2c12<>+0(SB), Y3, Y3
-	VMULPS    xbbca8980<>+0(SB), Y2, Y4
-	VADDPS    x3de641b2<>+0(SB), Y4, Y4
+	VMULPS    2048(DI), Y2, Y3
+	VADDPS    1920(DI), Y3, Y3
+	VMULPS    2304(DI), Y2, Y4
+	VADDPS    2176(DI), Y4, Y4
 	VMULPS    Y2, Y2, Y5
 	VMULPS    Y5, Y4, Y4
 	VADDPS    Y3, Y4, Y3
 	VMULPS    Y3, Y1, Y1
 	VMULPS    Y1, Y0, Y1
-	VMULPS    xbfdf52bf<>+0(SB), Y2, Y3
-	VADDPS    x3fb504f3<>+0(SB), Y3, Y3
-	VMULPS    xbcf11842<>+0(SB), Y2, Y4
-	VADDPS    x3eb7a9a7<>+0(SB), Y4, Y4
+	VMULPS    2560(DI), Y2, Y3
+	VADDPS    2432(DI), Y3, Y3
+	VMULPS    2816(DI), Y2, Y4
+	VADDPS    2688(DI), Y4, Y4
 	VMULPS    Y2, Y2, Y2
 	VMULPS    Y2, Y4, Y4
 	VADDPS    Y3, Y4, Y3
 	VMULPS    Y2, Y2, Y2
-	VMULPS    x3a9f112b<>+0(SB), Y2, Y2
+	VMULPS    2944(DI), Y2, Y2
 	VADDPS    Y3, Y2, Y2
 	VMULPS    Y2, Y0, Y0
 	VMOVUPS   1024(BX), Y2
@@ -1152,12 +1482,12 @@ lanes:
 	VSUBPS    Y5, Y0, Y0
 	VCMPPS    $0x02, Y1, Y2, Y5
 	VDIVPS    Y1, Y2, Y7
-	VMOVUPS   x3f800000<>+0(SB), Y8
+	VMOVUPS   640(DI), Y8
 	VBLENDVPS Y5, Y7, Y8, Y7
 	VMULPS    Y0, Y7, Y0
 	VADDPS    Y0, Y3, Y0
 	VMOVUPS   Y0, 1280(BX)
-	VPAND     x0000000f<>+0(SB), Y5, Y0
+	VPAND     3456(DI), Y5, Y0
 	VMOVUPS   Y0, 2048(BX)
 	VSUBPS    Y1, Y2, Y0
 	VBLENDVPS Y5, 2432(CX), Y0, Y0
@@ -1171,11 +1501,11 @@ lanes:
 	VMOVUPS   2560(BX), Y1
 	VADDPS    Y1, Y0, Y2
 	VPAND     Y2, Y5, Y2
-	VBLENDVPS Y5, x00000000<>+0(SB), Y0, Y0
+	VBLENDVPS Y5, 3328(DI), Y0, Y0
 	VMOVUPS   Y0, 2304(BX)
 	VBLENDVPS Y5, 2496(CX), Y1, Y0
 	VMOVUPS   Y0, 2560(BX)
-	VPAND     x3f800000<>+0(SB), Y5, Y0
+	VPAND     640(DI), Y5, Y0
 	VMOVUPS   2816(BX), Y1
 	VADDPS    Y1, Y0, Y0
 	VMOVUPS   Y0, 2816(BX)
@@ -1194,16 +1524,6 @@ lanes:
 	VZEROUPPER
 	RET
 
-DATA x0000000f<>+0(SB)/8, $0x0000000f0000000f
-DATA x0000000f<>+8(SB)/8, $0x0000000f0000000f
-DATA x0000000f<>+16(SB)/8, $0x0000000f0000000f
-DATA x0000000f<>+24(SB)/8, $0x0000000f0000000f
-DATA x0000000f<>+32(SB)/8, $0x0000000f0000000f
-DATA x0000000f<>+40(SB)/8, $0x0000000f0000000f
-DATA x0000000f<>+48(SB)/8, $0x0000000f0000000f
-DATA x0000000f<>+56(SB)/8, $0x0000000f0000000f
-GLOBL x0000000f<>(SB), RODATA|NOPTR, $64
-
 // func filteredAVX512(s *uint32, t *uint32, steps int)
 // Requires: AVX, AVX512F
 TEXT ·filteredAVX512(SB), $0-24
@@ -1211,6 +1531,8 @@ TEXT ·filteredAVX512(SB), $0-24
 	MOVQ t+8(FP), CX
 	MOVQ steps+16(FP), DX
 	LEAQ 256(AX), SI
+	LEAQ constants<>+63(SB), DI
+	ANDQ $-64, DI
 
 step:
 	MOVQ AX, BX
@@ -1274,42 +1596,42 @@ lanes:
 	VMOVUPS   Z5, 832(BX)
 	VPSRLD    $0x01, Z8, Z0
 	VPSRLD    $0x01, Z9, Z1
-	VPORD     x00000001<>+0(SB), Z0, Z0
-	VPORD     x00000001<>+0(SB), Z1, Z1
+	VPORD     (DI), Z0, Z0
+	VPORD     (DI), Z1, Z1
 	VCVTDQ2PS Z0, Z0
 	VCVTDQ2PS Z1, Z1
-	VMULPS    x30000000<>+0(SB), Z0, Z0
-	VMULPS    x30000000<>+0(SB), Z1, Z1
-	VPADDD    xc0cafb0d<>+0(SB), Z0, Z0
-	VPADDD    xc0cafb0d<>+0(SB), Z1, Z1
+	VMULPS    128(DI), Z0, Z0
+	VMULPS    128(DI), Z1, Z1
+	VPADDD    256(DI), Z0, Z0
+	VPADDD    256(DI), Z1, Z1
 	VPSRAD    $0x17, Z0, Z2
 	VPSRAD    $0x17, Z1, Z3
 	VCVTDQ2PS Z2, Z2
 	VCVTDQ2PS Z3, Z3
-	VPANDD    x007fffff<>+0(SB), Z0, Z0
-	VPANDD    x007fffff<>+0(SB), Z1, Z1
-	VPADDD    x3f3504f3<>+0(SB), Z0, Z0
-	VPADDD    x3f3504f3<>+0(SB), Z1, Z1
-	VSUBPS    x3f800000<>+0(SB), Z0, Z0
-	VSUBPS    x3f800000<>+0(SB), Z1, Z1
-	VMULPS    xbf317218<>+0(SB), Z2, Z2
-	VMULPS    xbf317218<>+0(SB), Z3, Z3
-	VMULPS    xbf00003f<>+0(SB), Z0, Z4
-	VMULPS    xbf00003f<>+0(SB), Z1, Z5
-	VADDPS    x3f7fffff<>+0(SB), Z4, Z4
-	VADDPS    x3f7fffff<>+0(SB), Z5, Z5
-	VMULPS    xbe7fae7e<>+0(SB), Z0, Z8
-	VMULPS    xbe7fae7e<>+0(SB), Z1, Z9
-	VADDPS    x3eaaac56<>+0(SB), Z8, Z8
-	VADDPS    x3eaaac56<>+0(SB), Z9, Z9
-	VMULPS    xbe30edc8<>+0(SB), Z0, Z10
-	VMULPS    xbe30edc8<>+0(SB), Z1, Z11
-	VADDPS    x3e4be9a6<>+0(SB), Z10, Z10
-	VADDPS    x3e4be9a6<>+0(SB), Z11, Z11
-	VMULPS    xbdcaa823<>+0(SB), Z0, Z12
-	VMULPS    xbdcaa823<>+0(SB), Z1, Z13
-	VADDPS    x3e2521fe<>+0(SB), Z12, Z12
-	VADDPS    x3e2521fe<>+0(SB), Z13, Z13
+	VPANDD    384(DI), Z0, Z0
+	VPANDD    384(DI), Z1, Z1
+	VPADDD    512(DI), Z0, Z0
+	VPADDD    512(DI), Z1, Z1
+	VSUBPS    640(DI), Z0, Z0
+	VSUBPS    640(DI), Z1, Z1
+	VMULPS    768(DI), Z2, Z2
+	VMULPS    768(DI), Z3, Z3
+	VMULPS    1024(DI), Z0, Z4
+	VMULPS    1024(DI), Z1, Z5
+	VADDPS    896(DI), Z4, Z4
+	VADDPS    896(DI), Z5, Z5
+	VMULPS    1280(DI), Z0, Z8
+	VMULPS    1280(DI), Z1, Z9
+	VADDPS    1152(DI), Z8, Z8
+	VADDPS    1152(DI), Z9, Z9
+	VMULPS    1536(DI), Z0, Z10
+	VMULPS    1536(DI), Z1, Z11
+	VADDPS    1408(DI), Z10, Z10
+	VADDPS    1408(DI), Z11, Z11
+	VMULPS    1792(DI), Z0, Z12
+	VMULPS    1792(DI), Z1, Z13
+	VADDPS    1664(DI), Z12, Z12
+	VADDPS    1664(DI), Z13, Z13
 	VMULPS    Z0, Z0, Z14
 	VMULPS    Z1, Z1, Z15
 	VMULPS    Z14, Z8, Z8
@@ -1338,18 +1660,18 @@ lanes:
 	VPXORD    Z3, Z1, Z1
 	VCVTDQ2PS Z6, Z2
 	VCVTDQ2PS Z7, Z3
-	VMULPS    x30000000<>+0(SB), Z2, Z2
-	VMULPS    x30000000<>+0(SB), Z3, Z3
+	VMULPS    128(DI), Z2, Z2
+	VMULPS    128(DI), Z3, Z3
 	VMULPS    Z2, Z2, Z4
 	VMULPS    Z3, Z3, Z5
-	VMULPS    xbf69d9a0<>+0(SB), Z4, Z6
-	VMULPS    xbf69d9a0<>+0(SB), Z5, Z7
-	VADDPS    x400e2c12<>+0(SB), Z6, Z6
-	VADDPS    x400e2c12<>+0(SB), Z7, Z7
-	VMULPS    xbbca8980<>+0(SB), Z4, Z8
-	VMULPS    xbbca8980<>+0(SB), Z5, Z9
-	VADDPS    x3de641b2<>+0(SB), Z8, Z8
-	VADDPS    x3de641b2<>+0(SB), Z9, Z9
+	VMULPS    2048(DI), Z4, Z6
+	VMULPS    2048(DI), Z5, Z7
+	VADDPS    1920(DI), Z6, Z6
+	VADDPS    1920(DI), Z7, Z7
+	VMULPS    2304(DI), Z4, Z8
+	VMULPS    2304(DI), Z5, Z9
+	VADDPS    2176(DI), Z8, Z8
+	VADDPS    2176(DI), Z9, Z9
 	VMULPS    Z4, Z4, Z10
 	VMULPS    Z5, Z5, Z11
 	VMULPS    Z10, Z8, Z8
@@ -1360,14 +1682,14 @@ lanes:
 	VMULPS    Z7, Z3, Z3
 	VMULPS    Z2, Z0, Z2
 	VMULPS    Z3, Z1, Z3
-	VMULPS    xbfdf52bf<>+0(SB), Z4, Z6
-	VMULPS    xbfdf52bf<>+0(SB), Z5, Z7
-	VADDPS    x3fb504f3<>+0(SB), Z6, Z6
-	VADDPS    x3fb504f3<>+0(SB), Z7, Z7
-	VMULPS    xbcf11842<>+0(SB), Z4, Z8
-	VMULPS    xbcf11842<>+0(SB), Z5, Z9
-	VADDPS    x3eb7a9a7<>+0(SB), Z8, Z8
-	VADDPS    x3eb7a9a7<>+0(SB), Z9, Z9
+	VMULPS    2560(DI), Z4, Z6
+	VMULPS    2560(DI), Z5, Z7
+	VADDPS    2432(DI), Z6, Z6
+	VADDPS    2432(DI), Z7, Z7
+	VMULPS    2816(DI), Z4, Z8
+	VMULPS    2816(DI), Z5, Z9
+	VADDPS    2688(DI), Z8, Z8
+	VADDPS    2688(DI), Z9, Z9
 	VMULPS    Z4, Z4, Z4
 	VMULPS    Z5, Z5, Z5
 	VMULPS    Z4, Z8, Z8
@@ -1376,8 +1698,8 @@ lanes:
 	VADDPS    Z7, Z9, Z7
 	VMULPS    Z4, Z4, Z4
 	VMULPS    Z5, Z5, Z5
-	VMULPS    x3a9f112b<>+0(SB), Z4, Z4
-	VMULPS    x3a9f112b<>+0(SB), Z5, Z5
+	VMULPS    2944(DI), Z4, Z4
+	VMULPS    2944(DI), Z5, Z5
 	VADDPS    Z6, Z4, Z4
 	VADDPS    Z7, Z5, Z5
 	VMULPS    Z4, Z0, Z0
@@ -1486,9 +1808,9 @@ lanes:
 	VCMPPS    $0x02, Z3, Z5, K2
 	VDIVPS    Z2, Z4, Z10
 	VDIVPS    Z3, Z5, Z11
-	VMOVUPS   x3f800000<>+0(SB), Z12
+	VMOVUPS   640(DI), Z12
 	VMOVUPS   Z10, K1, Z12
-	VMOVUPS   x3f800000<>+0(SB), Z10
+	VMOVUPS   640(DI), Z10
 	VMOVUPS   Z11, K2, Z10
 	VMULPS    Z0, Z12, Z0
 	VMULPS    Z1, Z10, Z1
@@ -1496,8 +1818,8 @@ lanes:
 	VADDPS    Z1, Z7, Z1
 	VMOVUPS   Z0, 1280(BX)
 	VMOVUPS   Z1, 1344(BX)
-	VMOVUPS.Z x0000000f<>+0(SB), K1, Z0
-	VMOVUPS.Z x0000000f<>+0(SB), K2, Z1
+	VMOVUPS.Z 3456(DI), K1, Z0
+	VMOVUPS.Z 3456(DI), K2, Z1
 	VMOVUPS   Z0, 2048(BX)
 	VMOVUPS   Z1, 2112(BX)
 	VSUBPS    Z2, Z4, Z0
@@ -1523,9 +1845,9 @@ lanes:
 	VMOVUPS.Z Z4, K1, Z4
 	VMOVUPS.Z Z5, K2, Z5
 	VMOVUPS   Z0, Z0
-	VMOVUPS   x00000000<>+0(SB), K1, Z0
+	VMOVUPS   3328(DI), K1, Z0
 	VMOVUPS   Z1, Z1
-	VMOVUPS   x00000000<>+0(SB), K2, Z1
+	VMOVUPS   3328(DI), K2, Z1
 	VMOVUPS   Z0, 2304(BX)
 	VMOVUPS   Z1, 2368(BX)
 	VMOVUPS   Z2, Z0
@@ -1534,8 +1856,8 @@ lanes:
 	VMOVUPS   2496(CX), K2, Z1
 	VMOVUPS   Z0, 2560(BX)
 	VMOVUPS   Z1, 2624(BX)
-	VMOVUPS.Z x3f800000<>+0(SB), K1, Z0
-	VMOVUPS.Z x3f800000<>+0(SB), K2, Z1
+	VMOVUPS.Z 640(DI), K1, Z0
+	VMOVUPS.Z 640(DI), K2, Z1
 	VMOVUPS   2816(BX), Z2
 	VMOVUPS   2880(BX), Z3
 	VADDPS    Z2, Z0, Z0
@@ -1571,6 +1893,8 @@ TEXT ·curvedWhiteAVX2(SB), $96-24
 	MOVQ t+8(FP), CX
 	MOVQ steps+16(FP), DX
 	LEAQ 256(AX), SI
+	LEAQ constants<>+63(SB), DI
+	ANDQ $-64, DI
 
 step:
 	MOVQ AX, BX
@@ -1641,24 +1965,24 @@ lanes:
 	VMOVUPS   Y1, 512(BX)
 	VMOVUPS   Y2, 768(BX)
 	VPSRLD    $0x01, Y4, Y0
-	VPOR      x00000001<>+0(SB), Y0, Y0
+	VPOR      (DI), Y0, Y0
 	VCVTDQ2PS Y0, Y0
-	VMULPS    x30000000<>+0(SB), Y0, Y0
-	VPADDD    xc0cafb0d<>+0(SB), Y0, Y0
+	VMULPS    128(DI), Y0, Y0
+	VPADDD    256(DI), Y0, Y0
 	VPSRAD    $0x17, Y0, Y1
 	VCVTDQ2PS Y1, Y1
-	VPAND     x007fffff<>+0(SB), Y0, Y0
-	VPADDD    x3f3504f3<>+0(SB), Y0, Y0
-	VSUBPS    x3f800000<>+0(SB), Y0, Y0
-	VMULPS    xbf317218<>+0(SB), Y1, Y1
-	VMULPS    xbf00003f<>+0(SB), Y0, Y2
-	VADDPS    x3f7fffff<>+0(SB), Y2, Y2
-	VMULPS    xbe7fae7e<>+0(SB), Y0, Y4
-	VADDPS    x3eaaac56<>+0(SB), Y4, Y4
-	VMULPS    xbe30edc8<>+0(SB), Y0, Y7
-	VADDPS    x3e4be9a6<>+0(SB), Y7, Y7
-	VMULPS    xbdcaa823<>+0(SB), Y0, Y8
-	VADDPS    x3e2521fe<>+0(SB), Y8, Y8
+	VPAND     384(DI), Y0, Y0
+	VPADDD    512(DI), Y0, Y0
+	VSUBPS    640(DI), Y0, Y0
+	VMULPS    768(DI), Y1, Y1
+	VMULPS    1024(DI), Y0, Y2
+	VADDPS    896(DI), Y2, Y2
+	VMULPS    1280(DI), Y0, Y4
+	VADDPS    1152(DI), Y4, Y4
+	VMULPS    1536(DI), Y0, Y7
+	VADDPS    1408(DI), Y7, Y7
+	VMULPS    1792(DI), Y0, Y8
+	VADDPS    1664(DI), Y8, Y8
 	VMULPS    Y0, Y0, Y9
 	VMULPS    Y9, Y4, Y4
 	VADDPS    Y2, Y4, Y2
@@ -1673,47 +1997,47 @@ lanes:
 	VPSLLD    $0x1f, Y3, Y1
 	VPXOR     Y1, Y0, Y0
 	VCVTDQ2PS Y3, Y1
-	VMULPS    x30000000<>+0(SB), Y1, Y1
+	VMULPS    128(DI), Y1, Y1
 	VMULPS    Y1, Y1, Y2
-	VMULPS    xbf69d9a0<>+0(SB), Y2, Y3
-	VADDPS    x400e2c12<>+0(SB), Y3, Y3
-	VMULPS    xbbca8980<>+0(SB), Y2, Y4
-	VADDPS    x3de641b2<>+0(SB), Y4, Y4
+	VMULPS    2048(DI), Y2, Y3
+	VADDPS    1920(DI), Y3, Y3
+	VMULPS    2304(DI), Y2, Y4
+	VADDPS    2176(DI), Y4, Y4
 	VMULPS    Y2, Y2, Y7
 	VMULPS    Y7, Y4, Y4
 	VADDPS    Y3, Y4, Y3
 	VMULPS    Y3, Y1, Y1
 	VMULPS    Y1, Y0, Y1
-	VMULPS    xbfdf52bf<>+0(SB), Y2, Y3
-	VADDPS    x3fb504f3<>+0(SB), Y3, Y3
-	VMULPS    xbcf11842<>+0(SB), Y2, Y4
-	VADDPS    x3eb7a9a7<>+0(SB), Y4, Y4
+	VMULPS    2560(DI), Y2, Y3
+	VADDPS    2432(DI), Y3, Y3
+	VMULPS    2816(DI), Y2, Y4
+	VADDPS    2688(DI), Y4, Y4
 	VMULPS    Y2, Y2, Y2
 	VMULPS    Y2, Y4, Y4
 	VADDPS    Y3, Y4, Y3
 	VMULPS    Y2, Y2, Y2
-	VMULPS    x3a9f112b<>+0(SB), Y2, Y2
+	VMULPS    2944(DI), Y2, Y2
 	VADDPS    Y3, Y2, Y2
 	VMULPS    Y2, Y0, Y0
 	VPSRLD    $0x01, Y5, Y2
-	VPOR      x00000001<>+0(SB), Y2, Y2
+	VPOR      (DI), Y2, Y2
 	VCVTDQ2PS Y2, Y2
-	VMULPS    x30000000<>+0(SB), Y2, Y2
-	VPADDD    xc0cafb0d<>+0(SB), Y2, Y2
+	VMULPS    128(DI), Y2, Y2
+	VPADDD    256(DI), Y2, Y2
 	VPSRAD    $0x17, Y2, Y3
 	VCVTDQ2PS Y3, Y3
-	VPAND     x007fffff<>+0(SB), Y2, Y2
-	VPADDD    x3f3504f3<>+0(SB), Y2, Y2
-	VSUBPS    x3f800000<>+0(SB), Y2, Y2
-	VMULPS    xbf317218<>+0(SB), Y3, Y3
-	VMULPS    xbf00003f<>+0(SB), Y2, Y4
-	VADDPS    x3f7fffff<>+0(SB), Y4, Y4
-	VMULPS    xbe7fae7e<>+0(SB), Y2, Y5
-	VADDPS    x3eaaac56<>+0(SB), Y5, Y5
-	VMULPS    xbe30edc8<>+0(SB), Y2, Y7
-	VADDPS    x3e4be9a6<>+0(SB), Y7, Y7
-	VMULPS    xbdcaa823<>+0(SB), Y2, Y8
-	VADDPS    x3e2521fe<>+0(SB), Y8, Y8
+	VPAND     384(DI), Y2, Y2
+	VPADDD    512(DI), Y2, Y2
+	VSUBPS    640(DI), Y2, Y2
+	VMULPS    768(DI), Y3, Y3
+	VMULPS    1024(DI), Y2, Y4
+	VADDPS    896(DI), Y4, Y4
+	VMULPS    1280(DI), Y2, Y5
+	VADDPS    1152(DI), Y5, Y5
+	VMULPS    1536(DI), Y2, Y7
+	VADDPS    1408(DI), Y7, Y7
+	VMULPS    1792(DI), Y2, Y8
+	VADDPS    1664(DI), Y8, Y8
 	VMULPS    Y2, Y2, Y9
 	VMULPS    Y9, Y5, Y5
 	VADDPS    Y4, Y5, Y4
@@ -1725,12 +2049,12 @@ lanes:
 	VMULPS    Y4, Y2, Y2
 	VSUBPS    Y2, Y3, Y2
 	VPSRLD    $0x01, Y6, Y3
-	VPOR      x00000001<>+0(SB), Y3, Y3
+	VPOR      (DI), Y3, Y3
 	VCVTDQ2PS Y3, Y3
-	VMULPS    x30000000<>+0(SB), Y3, Y3
+	VMULPS    128(DI), Y3, Y3
 	VMOVUPS   1024(BX), Y4
 	VADDPS    2560(CX), Y4, Y5
-	VMOVUPS   x00000000<>+0(SB), Y6
+	VMOVUPS   3328(DI), Y6
 	VCMPPS    $0x02, Y4, Y6, Y6
 	VPAND     Y4, Y6, Y6
 	VMULPS    2816(CX), Y6, Y6
@@ -1783,24 +2107,24 @@ lanes:
 	VMULPS    2752(CX), Y4, Y9
 	VMOVUPS   2688(CX), Y10
 	VSUBPS    Y9, Y10, Y9
-	VCMPPS    $0x02, xc2700000<>+0(SB), Y9, Y10
-	VBLENDVPS Y10, xc2700000<>+0(SB), Y9, Y9
-	VCMPPS    $0x02, x42700000<>+0(SB), Y9, Y10
-	VMOVUPS   x42700000<>+0(SB), Y11
+	VCMPPS    $0x02, 3584(DI), Y9, Y10
+	VBLENDVPS Y10, 3584(DI), Y9, Y9
+	VCMPPS    $0x02, 3712(DI), Y9, Y10
+	VMOVUPS   3712(DI), Y11
 	VBLENDVPS Y10, Y9, Y11, Y9
-	VADDPS    x4b400000<>+0(SB), Y9, Y10
-	VSUBPS    x4b400000<>+0(SB), Y10, Y11
+	VADDPS    3840(DI), Y9, Y10
+	VSUBPS    3840(DI), Y10, Y11
 	VSUBPS    Y11, Y9, Y9
-	VMULPS    x3f317061<>+0(SB), Y9, Y11
-	VADDPS    x3f800000<>+0(SB), Y11, Y11
-	VMULPS    x3d650e71<>+0(SB), Y9, Y12
+	VMULPS    3968(DI), Y9, Y11
+	VADDPS    640(DI), Y11, Y11
+	VMULPS    4224(DI), Y9, Y12
 	VMOVUPS   Y3, (SP)
-	VADDPS    x3e75fd26<>+0(SB), Y12, Y3
+	VADDPS    4096(DI), Y12, Y3
 	VMULPS    Y9, Y9, Y9
 	VMULPS    Y9, Y3, Y3
 	VADDPS    Y11, Y3, Y3
 	VMULPS    Y9, Y9, Y9
-	VMULPS    x3c1e5fb0<>+0(SB), Y9, Y9
+	VMULPS    4352(DI), Y9, Y9
 	VADDPS    Y3, Y9, Y3
 	VPSLLD    $0x17, Y10, Y9
 	VPADDD    Y9, Y3, Y3
@@ -1813,25 +2137,25 @@ lanes:
 	VMULPS    2752(CX), Y9, Y10
 	VMOVUPS   2688(CX), Y11
 	VSUBPS    Y10, Y11, Y10
-	VCMPPS    $0x02, xc2700000<>+0(SB), Y10, Y11
-	VBLENDVPS Y11, xc2700000<>+0(SB), Y10, Y10
-	VCMPPS    $0x02, x42700000<>+0(SB), Y10, Y11
-	VMOVUPS   x42700000<>+0(SB), Y12
+	VCMPPS    $0x02, 3584(DI), Y10, Y11
+	VBLENDVPS Y11, 3584(DI), Y10, Y10
+	VCMPPS    $0x02, 3712(DI), Y10, Y11
+	VMOVUPS   3712(DI), Y12
 	VBLENDVPS Y11, Y10, Y12, Y10
-	VADDPS    x4b400000<>+0(SB), Y10, Y11
-	VSUBPS    x4b400000<>+0(SB), Y11, Y12
+	VADDPS    3840(DI), Y10, Y11
+	VSUBPS    3840(DI), Y11, Y12
 	VMOVUPS   Y4, 32(SP)
 	VSUBPS    Y12, Y10, Y4
-	VMULPS    x3f317061<>+0(SB), Y4, Y10
-	VADDPS    x3f800000<>+0(SB), Y10, Y10
-	VMULPS    x3d650e71<>+0(SB), Y4, Y12
+	VMULPS    3968(DI), Y4, Y10
+	VADDPS    640(DI), Y10, Y10
+	VMULPS    4224(DI), Y4, Y12
 	VMOVUPS   Y0, 64(SP)
-	VADDPS    x3e75fd26<>+0(SB), Y12, Y0
+	VADDPS    4096(DI), Y12, Y0
 	VMULPS    Y4, Y4, Y4
 	VMULPS    Y4, Y0, Y0
 	VADDPS    Y10, Y0, Y0
 	VMULPS    Y4, Y4, Y4
-	VMULPS    x3c1e5fb0<>+0(SB), Y4, Y4
+	VMULPS    4352(DI), Y4, Y4
 	VADDPS    Y0, Y4, Y0
 	VPSLLD    $0x17, Y11, Y4
 	VPADDD    Y4, Y0, Y0
@@ -1840,7 +2164,7 @@ lanes:
 	VADDPS    Y0, Y4, Y0
 	VMULPS    Y7, Y0, Y0
 	VADDPS    Y0, Y3, Y0
-	VMULPS    x3f000000<>+0(SB), Y0, Y0
+	VMULPS    4480(DI), Y0, Y0
 	VADDPS    Y0, Y1, Y0
 	VPERMPS   1088(CX), Y6, Y1
 	VPERMPS   1120(CX), Y6, Y3
@@ -1852,7 +2176,7 @@ lanes:
 	VMOVUPS   64(SP), Y7
 	VMULPS    64(SP), Y7, Y7
 	VMULPS    Y1, Y7, Y1
-	VPAND     x7fffffff<>+0(SB), Y4, Y4
+	VPAND     3072(DI), Y4, Y4
 	VADDPS    Y1, Y4, Y7
 	VADDPS    Y4, Y7, Y9
 	VMULPS    Y9, Y1, Y1
@@ -1866,9 +2190,9 @@ lanes:
 	VMULPS    Y3, Y3, Y3
 	VBLENDVPS Y4, Y1, Y3, Y1
 	VADDPS    Y1, Y5, Y1
-	VADDPS    x03aa2425<>+0(SB), Y1, Y1
+	VADDPS    3200(DI), Y1, Y1
 	VDIVPS    Y1, Y5, Y1
-	VMOVUPS   x3f800000<>+0(SB), Y3
+	VMOVUPS   640(DI), Y3
 	VBLENDVPS Y2, Y1, Y3, Y1
 	VMOVUPS   32(SP), Y3
 	VSUBPS    Y0, Y3, Y0
@@ -1883,11 +2207,11 @@ lanes:
 	VMOVUPS   2560(BX), Y1
 	VADDPS    Y1, Y0, Y3
 	VPAND     Y3, Y2, Y3
-	VBLENDVPS Y2, x00000000<>+0(SB), Y0, Y0
+	VBLENDVPS Y2, 3328(DI), Y0, Y0
 	VMOVUPS   Y0, 2304(BX)
 	VBLENDVPS Y2, 2496(CX), Y1, Y0
 	VMOVUPS   Y0, 2560(BX)
-	VPAND     x3f800000<>+0(SB), Y2, Y0
+	VPAND     640(DI), Y2, Y0
 	VMOVUPS   2816(BX), Y1
 	VADDPS    Y1, Y0, Y0
 	VMOVUPS   Y0, 2816(BX)
@@ -1906,86 +2230,6 @@ lanes:
 	VZEROUPPER
 	RET
 
-DATA xc2700000<>+0(SB)/8, $0xc2700000c2700000
-DATA xc2700000<>+8(SB)/8, $0xc2700000c2700000
-DATA xc2700000<>+16(SB)/8, $0xc2700000c2700000
-DATA xc2700000<>+24(SB)/8, $0xc2700000c2700000
-DATA xc2700000<>+32(SB)/8, $0xc2700000c2700000
-DATA xc2700000<>+40(SB)/8, $0xc2700000c2700000
-DATA xc2700000<>+48(SB)/8, $0xc2700000c2700000
-DATA xc2700000<>+56(SB)/8, $0xc2700000c2700000
-GLOBL xc2700000<>(SB), RODATA|NOPTR, $64
-
-DATA x42700000<>+0(SB)/8, $0x4270000042700000
-DATA x42700000<>+8(SB)/8, $0x4270000042700000
-DATA x42700000<>+16(SB)/8, $0x4270000042700000
-DATA x42700000<>+24(SB)/8, $0x4270000042700000
-DATA x42700000<>+32(SB)/8, $0x4270000042700000
-DATA x42700000<>+40(SB)/8, $0x4270000042700000
-DATA x42700000<>+48(SB)/8, $0x4270000042700000
-DATA x42700000<>+56(SB)/8, $0x4270000042700000
-GLOBL x42700000<>(SB), RODATA|NOPTR, $64
-
-DATA x4b400000<>+0(SB)/8, $0x4b4000004b400000
-DATA x4b400000<>+8(SB)/8, $0x4b4000004b400000
-DATA x4b400000<>+16(SB)/8, $0x4b4000004b400000
-DATA x4b400000<>+24(SB)/8, $0x4b4000004b400000
-DATA x4b400000<>+32(SB)/8, $0x4b4000004b400000
-DATA x4b400000<>+40(SB)/8, $0x4b4000004b400000
-DATA x4b400000<>+48(SB)/8, $0x4b4000004b400000
-DATA x4b400000<>+56(SB)/8, $0x4b4000004b400000
-GLOBL x4b400000<>(SB), RODATA|NOPTR, $64
-
-DATA x3f317061<>+0(SB)/8, $0x3f3170613f317061
-DATA x3f317061<>+8(SB)/8, $0x3f3170613f317061
-DATA x3f317061<>+16(SB)/8, $0x3f3170613f317061
-DATA x3f317061<>+24(SB)/8, $0x3f3170613f317061
-DATA x3f317061<>+32(SB)/8, $0x3f3170613f317061
-DATA x3f317061<>+40(SB)/8, $0x3f3170613f317061
-DATA x3f317061<>+48(SB)/8, $0x3f3170613f317061
-DATA x3f317061<>+56(SB)/8, $0x3f3170613f317061
-GLOBL x3f317061<>(SB), RODATA|NOPTR, $64
-
-DATA x3e75fd26<>+0(SB)/8, $0x3e75fd263e75fd26
-DATA x3e75fd26<>+8(SB)/8, $0x3e75fd263e75fd26
-DATA x3e75fd26<>+16(SB)/8, $0x3e75fd263e75fd26
-DATA x3e75fd26<>+24(SB)/8, $0x3e75fd263e75fd26
-DATA x3e75fd26<>+32(SB)/8, $0x3e75fd263e75fd26
-DATA x3e75fd26<>+40(SB)/8, $0x3e75fd263e75fd26
-DATA x3e75fd26<>+48(SB)/8, $0x3e75fd263e75fd26
-DATA x3e75fd26<>+56(SB)/8, $0x3e75fd263e75fd26
-GLOBL x3e75fd26<>(SB), RODATA|NOPTR, $64
-
-DATA x3d650e71<>+0(SB)/8, $0x3d650e713d650e71
-DATA x3d650e71<>+8(SB)/8, $0x3d650e713d650e71
-DATA x3d650e71<>+16(SB)/8, $0x3d650e713d650e71
-DATA x3d650e71<>+24(SB)/8, $0x3d650e713d650e71
-DATA x3d650e71<>+32(SB)/8, $0x3d650e713d650e71
-DATA x3d650e71<>+40(SB)/8, $0x3d650e713d650e71
-DATA x3d650e71<>+48(SB)/8, $0x3d650e713d650e71
-DATA x3d650e71<>+56(SB)/8, $0x3d650e713d650e71
-GLOBL x3d650e71<>(SB), RODATA|NOPTR, $64
-
-DATA x3c1e5fb0<>+0(SB)/8, $0x3c1e5fb03c1e5fb0
-DATA x3c1e5fb0<>+8(SB)/8, $0x3c1e5fb03c1e5fb0
-DATA x3c1e5fb0<>+16(SB)/8, $0x3c1e5fb03c1e5fb0
-DATA x3c1e5fb0<>+24(SB)/8, $0x3c1e5fb03c1e5fb0
-DATA x3c1e5fb0<>+32(SB)/8, $0x3c1e5fb03c1e5fb0
-DATA x3c1e5fb0<>+40(SB)/8, $0x3c1e5fb03c1e5fb0
-DATA x3c1e5fb0<>+48(SB)/8, $0x3c1e5fb03c1e5fb0
-DATA x3c1e5fb0<>+56(SB)/8, $0x3c1e5fb03c1e5fb0
-GLOBL x3c1e5fb0<>(SB), RODATA|NOPTR, $64
-
-DATA x3f000000<>+0(SB)/8, $0x3f0000003f000000
-DATA x3f000000<>+8(SB)/8, $0x3f0000003f000000
-DATA x3f000000<>+16(SB)/8, $0x3f0000003f000000
-DATA x3f000000<>+24(SB)/8, $0x3f0000003f000000
-DATA x3f000000<>+32(SB)/8, $0x3f0000003f000000
-DATA x3f000000<>+40(SB)/8, $0x3f0000003f000000
-DATA x3f000000<>+48(SB)/8, $0x3f0000003f000000
-DATA x3f000000<>+56(SB)/8, $0x3f0000003f000000
-GLOBL x3f000000<>(SB), RODATA|NOPTR, $64
-
 // func curvedWhiteAVX512(s *uint32, t *uint32, steps int)
 // Requires: AVX, AVX512F
 TEXT ·curvedWhiteAVX512(SB), $0-24
@@ -1993,6 +2237,8 @@ TEXT ·curvedWhiteAVX512(SB), $0-24
 	MOVQ t+8(FP), CX
 	MOVQ steps+16(FP), DX
 	LEAQ 256(AX), SI
+	LEAQ constants<>+63(SB), DI
+	ANDQ $-64, DI
 
 step:
 	MOVQ AX, BX
@@ -2096,42 +2342,42 @@ lanes:
 	VMOVUPS   Z5, 832(BX)
 	VPSRLD    $0x01, Z8, Z0
 	VPSRLD    $0x01, Z9, Z1
-	VPORD     x00000001<>+0(SB), Z0, Z0
-	VPORD     x00000001<>+0(SB), Z1, Z1
+	VPORD     (DI), Z0, Z0
+	VPORD     (DI), Z1, Z1
 	VCVTDQ2PS Z0, Z0
 	VCVTDQ2PS Z1, Z1
-	VMULPS    x30000000<>+0(SB), Z0, Z0
-	VMULPS    x30000000<>+0(SB), Z1, Z1
-	VPADDD    xc0cafb0d<>+0(SB), Z0, Z0
-	VPADDD    xc0cafb0d<>+0(SB), Z1, Z1
+	VMULPS    128(DI), Z0, Z0
+	VMULPS    128(DI), Z1, Z1
+	VPADDD    256(DI), Z0, Z0
+	VPADDD    256(DI), Z1, Z1
 	VPSRAD    $0x17, Z0, Z2
 	VPSRAD    $0x17, Z1, Z3
 	VCVTDQ2PS Z2, Z2
 	VCVTDQ2PS Z3, Z3
-	VPANDD    x007fffff<>+0(SB), Z0, Z0
-	VPANDD    x007fffff<>+0(SB), Z1, Z1
-	VPADDD    x3f3504f3<>+0(SB), Z0, Z0
-	VPADDD    x3f3504f3<>+0(SB), Z1, Z1
-	VSUBPS    x3f800000<>+0(SB), Z0, Z0
-	VSUBPS    x3f800000<>+0(SB), Z1, Z1
-	VMULPS    xbf317218<>+0(SB), Z2, Z2
-	VMULPS    xbf317218<>+0(SB), Z3, Z3
-	VMULPS    xbf00003f<>+0(SB), Z0, Z4
-	VMULPS    xbf00003f<>+0(SB), Z1, Z5
-	VADDPS    x3f7fffff<>+0(SB), Z4, Z4
-	VADDPS    x3f7fffff<>+0(SB), Z5, Z5
-	VMULPS    xbe7fae7e<>+0(SB), Z0, Z8
-	VMULPS    xbe7fae7e<>+0(SB), Z1, Z9
-	VADDPS    x3eaaac56<>+0(SB), Z8, Z8
-	VADDPS    x3eaaac56<>+0(SB), Z9, Z9
-	VMULPS    xbe30edc8<>+0(SB), Z0, Z14
-	VMULPS    xbe30edc8<>+0(SB), Z1, Z15
-	VADDPS    x3e4be9a6<>+0(SB), Z14, Z14
-	VADDPS    x3e4be9a6<>+0(SB), Z15, Z15
-	VMULPS    xbdcaa823<>+0(SB), Z0, Z16
-	VMULPS    xbdcaa823<>+0(SB), Z1, Z17
-	VADDPS    x3e2521fe<>+0(SB), Z16, Z16
-	VADDPS    x3e2521fe<>+0(SB), Z17, Z17
+	VPANDD    384(DI), Z0, Z0
+	VPANDD    384(DI), Z1, Z1
+	VPADDD    512(DI), Z0, Z0
+	VPADDD    512(DI), Z1, Z1
+	VSUBPS    640(DI), Z0, Z0
+	VSUBPS    640(DI), Z1, Z1
+	VMULPS    768(DI), Z2, Z2
+	VMULPS    768(DI), Z3, Z3
+	VMULPS    1024(DI), Z0, Z4
+	VMULPS    1024(DI), Z1, Z5
+	VADDPS    896(DI), Z4, Z4
+	VADDPS    896(DI), Z5, Z5
+	VMULPS    1280(DI), Z0, Z8
+	VMULPS    1280(DI), Z1, Z9
+	VADDPS    1152(DI), Z8, Z8
+	VADDPS    1152(DI), Z9, Z9
+	VMULPS    1536(DI), Z0, Z14
+	VMULPS    1536(DI), Z1, Z15
+	VADDPS    1408(DI), Z14, Z14
+	VADDPS    1408(DI), Z15, Z15
+	VMULPS    1792(DI), Z0, Z16
+	VMULPS    1792(DI), Z1, Z17
+	VADDPS    1664(DI), Z16, Z16
+	VADDPS    1664(DI), Z17, Z17
 	VMULPS    Z0, Z0, Z18
 	VMULPS    Z1, Z1, Z19
 	VMULPS    Z18, Z8, Z8
@@ -2160,18 +2406,18 @@ lanes:
 	VPXORD    Z3, Z1, Z1
 	VCVTDQ2PS Z6, Z2
 	VCVTDQ2PS Z7, Z3
-	VMULPS    x30000000<>+0(SB), Z2, Z2
-	VMULPS    x30000000<>+0(SB), Z3, Z3
+	VMULPS    128(DI), Z2, Z2
+	VMULPS    128(DI), Z3, Z3
 	VMULPS    Z2, Z2, Z4
 	VMULPS    Z3, Z3, Z5
-	VMULPS    xbf69d9a0<>+0(SB), Z4, Z6
-	VMULPS    xbf69d9a0<>+0(SB), Z5, Z7
-	VADDPS    x400e2c12<>+0(SB), Z6, Z6
-	VADDPS    x400e2c12<>+0(SB), Z7, Z7
-	VMULPS    xbbca8980<>+0(SB), Z4, Z8
-	VMULPS    xbbca8980<>+0(SB), Z5, Z9
-	VADDPS    x3de641b2<>+0(SB), Z8, Z8
-	VADDPS    x3de641b2<>+0(SB), Z9, Z9
+	VMULPS    2048(DI), Z4, Z6
+	VMULPS    2048(DI), Z5, Z7
+	VADDPS    1920(DI), Z6, Z6
+	VADDPS    1920(DI), Z7, Z7
+	VMULPS    2304(DI), Z4, Z8
+	VMULPS    2304(DI), Z5, Z9
+	VADDPS    2176(DI), Z8, Z8
+	VADDPS    2176(DI), Z9, Z9
 	VMULPS    Z4, Z4, Z14
 	VMULPS    Z5, Z5, Z15
 	VMULPS    Z14, Z8, Z8
@@ -2182,14 +2428,14 @@ lanes:
 	VMULPS    Z7, Z3, Z3
 	VMULPS    Z2, Z0, Z2
 	VMULPS    Z3, Z1, Z3
-	VMULPS    xbfdf52bf<>+0(SB), Z4, Z6
-	VMULPS    xbfdf52bf<>+0(SB), Z5, Z7
-	VADDPS    x3fb504f3<>+0(SB), Z6, Z6
-	VADDPS    x3fb504f3<>+0(SB), Z7, Z7
-	VMULPS    xbcf11842<>+0(SB), Z4, Z8
-	VMULPS    xbcf11842<>+0(SB), Z5, Z9
-	VADDPS    x3eb7a9a7<>+0(SB), Z8, Z8
-	VADDPS    x3eb7a9a7<>+0(SB), Z9, Z9
+	VMULPS    2560(DI), Z4, Z6
+	VMULPS    2560(DI), Z5, Z7
+	VADDPS    2432(DI), Z6, Z6
+	VADDPS    2432(DI), Z7, Z7
+	VMULPS    2816(DI), Z4, Z8
+	VMULPS    2816(DI), Z5, Z9
+	VADDPS    2688(DI), Z8, Z8
+	VADDPS    2688(DI), Z9, Z9
 	VMULPS    Z4, Z4, Z4
 	VMULPS    Z5, Z5, Z5
 	VMULPS    Z4, Z8, Z8
@@ -2198,50 +2444,50 @@ lanes:
 	VADDPS    Z7, Z9, Z7
 	VMULPS    Z4, Z4, Z4
 	VMULPS    Z5, Z5, Z5
-	VMULPS    x3a9f112b<>+0(SB), Z4, Z4
-	VMULPS    x3a9f112b<>+0(SB), Z5, Z5
+	VMULPS    2944(DI), Z4, Z4
+	VMULPS    2944(DI), Z5, Z5
 	VADDPS    Z6, Z4, Z4
 	VADDPS    Z7, Z5, Z5
 	VMULPS    Z4, Z0, Z0
 	VMULPS    Z5, Z1, Z1
 	VPSRLD    $0x01, Z10, Z4
 	VPSRLD    $0x01, Z11, Z5
-	VPORD     x00000001<>+0(SB), Z4, Z4
-	VPORD     x00000001<>+0(SB), Z5, Z5
+	VPORD     (DI), Z4, Z4
+	VPORD     (DI), Z5, Z5
 	VCVTDQ2PS Z4, Z4
 	VCVTDQ2PS Z5, Z5
-	VMULPS    x30000000<>+0(SB), Z4, Z4
-	VMULPS    x30000000<>+0(SB), Z5, Z5
-	VPADDD    xc0cafb0d<>+0(SB), Z4, Z4
-	VPADDD    xc0cafb0d<>+0(SB), Z5, Z5
+	VMULPS    128(DI), Z4, Z4
+	VMULPS    128(DI), Z5, Z5
+	VPADDD    256(DI), Z4, Z4
+	VPADDD    256(DI), Z5, Z5
 	VPSRAD    $0x17, Z4, Z6
 	VPSRAD    $0x17, Z5, Z7
 	VCVTDQ2PS Z6, Z6
 	VCVTDQ2PS Z7, Z7
-	VPANDD    x007fffff<>+0(SB), Z4, Z4
-	VPANDD    x007fffff<>+0(SB), Z5, Z5
-	VPADDD    x3f3504f3<>+0(SB), Z4, Z4
-	VPADDD    x3f3504f3<>+0(SB), Z5, Z5
-	VSUBPS    x3f800000<>+0(SB), Z4, Z4
-	VSUBPS    x3f800000<>+0(SB), Z5, Z5
-	VMULPS    xbf317218<>+0(SB), Z6, Z6
-	VMULPS    xbf317218<>+0(SB), Z7, Z7
-	VMULPS    xbf00003f<>+0(SB), Z4, Z8
-	VMULPS    xbf00003f<>+0(SB), Z5, Z9
-	VADDPS    x3f7fffff<>+0(SB), Z8, Z8
-	VADDPS    x3f7fffff<>+0(SB), Z9, Z9
-	VMULPS    xbe7fae7e<>+0(SB), Z4, Z10
-	VMULPS    xbe7fae7e<>+0(SB), Z5, Z11
-	VADDPS    x3eaaac56<>+0(SB), Z10, Z10
-	VADDPS    x3eaaac56<>+0(SB), Z11, Z11
-	VMULPS    xbe30edc8<>+0(SB), Z4, Z14
-	VMULPS    xbe30edc8<>+0(SB), Z5, Z15
-	VADDPS    x3e4be9a6<>+0(SB), Z14, Z14
-	VADDPS    x3e4be9a6<>+0(SB), Z15, Z15
-	VMULPS    xbdcaa823<>+0(SB), Z4, Z16
-	VMULPS    xbdcaa823<>+0(SB), Z5, Z17
-	VADDPS    x3e2521fe<>+0(SB), Z16, Z16
-	VADDPS    x3e2521fe<>+0(SB), Z17, Z17
+	VPANDD    384(DI), Z4, Z4
+	VPANDD    384(DI), Z5, Z5
+	VPADDD    512(DI), Z4, Z4
+	VPADDD    512(DI), Z5, Z5
+	VSUBPS    640(DI), Z4, Z4
+	VSUBPS    640(DI), Z5, Z5
+	VMULPS    768(DI), Z6, Z6
+	VMULPS    768(DI), Z7, Z7
+	VMULPS    1024(DI), Z4, Z8
+	VMULPS    1024(DI), Z5, Z9
+	VADDPS    896(DI), Z8, Z8
+	VADDPS    896(DI), Z9, Z9
+	VMULPS    1280(DI), Z4, Z10
+	VMULPS    1280(DI), Z5, Z11
+	VADDPS    1152(DI), Z10, Z10
+	VADDPS    1152(DI), Z11, Z11
+	VMULPS    1536(DI), Z4, Z14
+	VMULPS    1536(DI), Z5, Z15
+	VADDPS    1408(DI), Z14, Z14
+	VADDPS    1408(DI), Z15, Z15
+	VMULPS    1792(DI), Z4, Z16
+	VMULPS    1792(DI), Z5, Z17
+	VADDPS    1664(DI), Z16, Z16
+	VADDPS    1664(DI), Z17, Z17
 	VMULPS    Z4, Z4, Z18
 	VMULPS    Z5, Z5, Z19
 	VMULPS    Z18, Z10, Z10
@@ -2264,19 +2510,19 @@ lanes:
 	VSUBPS    Z5, Z7, Z5
 	VPSRLD    $0x01, Z12, Z6
 	VPSRLD    $0x01, Z13, Z7
-	VPORD     x00000001<>+0(SB), Z6, Z6
-	VPORD     x00000001<>+0(SB), Z7, Z7
+	VPORD     (DI), Z6, Z6
+	VPORD     (DI), Z7, Z7
 	VCVTDQ2PS Z6, Z6
 	VCVTDQ2PS Z7, Z7
-	VMULPS    x30000000<>+0(SB), Z6, Z6
-	VMULPS    x30000000<>+0(SB), Z7, Z7
+	VMULPS    128(DI), Z6, Z6
+	VMULPS    128(DI), Z7, Z7
 	VMOVUPS   1024(BX), Z8
 	VMOVUPS   1088(BX), Z9
 	VADDPS    2560(CX), Z8, Z10
 	VADDPS    2560(CX), Z9, Z11
-	VMOVUPS   x00000000<>+0(SB), Z12
+	VMOVUPS   3328(DI), Z12
 	VCMPPS    $0x02, Z8, Z12, K1
-	VMOVUPS   x00000000<>+0(SB), Z12
+	VMOVUPS   3328(DI), Z12
 	VCMPPS    $0x02, Z9, Z12, K2
 	VMOVUPS.Z Z8, K1, Z12
 	VMOVUPS.Z Z9, K2, Z13
@@ -2362,32 +2608,32 @@ lanes:
 	VSUBPS    Z16, Z18, Z16
 	VMOVUPS   2688(CX), Z18
 	VSUBPS    Z17, Z18, Z17
-	VCMPPS    $0x02, xc2700000<>+0(SB), Z16, K1
-	VCMPPS    $0x02, xc2700000<>+0(SB), Z17, K2
+	VCMPPS    $0x02, 3584(DI), Z16, K1
+	VCMPPS    $0x02, 3584(DI), Z17, K2
 	VMOVUPS   Z16, Z16
-	VMOVUPS   xc2700000<>+0(SB), K1, Z16
+	VMOVUPS   3584(DI), K1, Z16
 	VMOVUPS   Z17, Z17
-	VMOVUPS   xc2700000<>+0(SB), K2, Z17
-	VCMPPS    $0x02, x42700000<>+0(SB), Z16, K1
-	VCMPPS    $0x02, x42700000<>+0(SB), Z17, K2
-	VMOVUPS   x42700000<>+0(SB), Z18
+	VMOVUPS   3584(DI), K2, Z17
+	VCMPPS    $0x02, 3712(DI), Z16, K1
+	VCMPPS    $0x02, 3712(DI), Z17, K2
+	VMOVUPS   3712(DI), Z18
 	VMOVUPS   Z16, K1, Z18
-	VMOVUPS   x42700000<>+0(SB), Z16
+	VMOVUPS   3712(DI), Z16
 	VMOVUPS   Z17, K2, Z16
-	VADDPS    x4b400000<>+0(SB), Z18, Z17
-	VADDPS    x4b400000<>+0(SB), Z16, Z19
-	VSUBPS    x4b400000<>+0(SB), Z17, Z20
-	VSUBPS    x4b400000<>+0(SB), Z19, Z21
+	VADDPS    3840(DI), Z18, Z17
+	VADDPS    3840(DI), Z16, Z19
+	VSUBPS    3840(DI), Z17, Z20
+	VSUBPS    3840(DI), Z19, Z21
 	VSUBPS    Z20, Z18, Z18
 	VSUBPS    Z21, Z16, Z16
-	VMULPS    x3f317061<>+0(SB), Z18, Z20
-	VMULPS    x3f317061<>+0(SB), Z16, Z21
-	VADDPS    x3f800000<>+0(SB), Z20, Z20
-	VADDPS    x3f800000<>+0(SB), Z21, Z21
-	VMULPS    x3d650e71<>+0(SB), Z18, Z22
-	VMULPS    x3d650e71<>+0(SB), Z16, Z23
-	VADDPS    x3e75fd26<>+0(SB), Z22, Z22
-	VADDPS    x3e75fd26<>+0(SB), Z23, Z23
+	VMULPS    3968(DI), Z18, Z20
+	VMULPS    3968(DI), Z16, Z21
+	VADDPS    640(DI), Z20, Z20
+	VADDPS    640(DI), Z21, Z21
+	VMULPS    4224(DI), Z18, Z22
+	VMULPS    4224(DI), Z16, Z23
+	VADDPS    4096(DI), Z22, Z22
+	VADDPS    4096(DI), Z23, Z23
 	VMULPS    Z18, Z18, Z18
 	VMULPS    Z16, Z16, Z16
 	VMULPS    Z18, Z22, Z22
@@ -2396,8 +2642,8 @@ lanes:
 	VADDPS    Z21, Z23, Z21
 	VMULPS    Z18, Z18, Z18
 	VMULPS    Z16, Z16, Z16
-	VMULPS    x3c1e5fb0<>+0(SB), Z18, Z18
-	VMULPS    x3c1e5fb0<>+0(SB), Z16, Z16
+	VMULPS    4352(DI), Z18, Z18
+	VMULPS    4352(DI), Z16, Z16
 	VADDPS    Z20, Z18, Z18
 	VADDPS    Z21, Z16, Z16
 	VPSLLD    $0x17, Z17, Z17
@@ -2422,32 +2668,32 @@ lanes:
 	VSUBPS    Z20, Z22, Z20
 	VMOVUPS   2688(CX), Z22
 	VSUBPS    Z21, Z22, Z21
-	VCMPPS    $0x02, xc2700000<>+0(SB), Z20, K1
-	VCMPPS    $0x02, xc2700000<>+0(SB), Z21, K2
+	VCMPPS    $0x02, 3584(DI), Z20, K1
+	VCMPPS    $0x02, 3584(DI), Z21, K2
 	VMOVUPS   Z20, Z20
-	VMOVUPS   xc2700000<>+0(SB), K1, Z20
+	VMOVUPS   3584(DI), K1, Z20
 	VMOVUPS   Z21, Z21
-	VMOVUPS   xc2700000<>+0(SB), K2, Z21
-	VCMPPS    $0x02, x42700000<>+0(SB), Z20, K1
-	VCMPPS    $0x02, x42700000<>+0(SB), Z21, K2
-	VMOVUPS   x42700000<>+0(SB), Z22
+	VMOVUPS   3584(DI), K2, Z21
+	VCMPPS    $0x02, 3712(DI), Z20, K1
+	VCMPPS    $0x02, 3712(DI), Z21, K2
+	VMOVUPS   3712(DI), Z22
 	VMOVUPS   Z20, K1, Z22
-	VMOVUPS   x42700000<>+0(SB), Z20
+	VMOVUPS   3712(DI), Z20
 	VMOVUPS   Z21, K2, Z20
-	VADDPS    x4b400000<>+0(SB), Z22, Z21
-	VADDPS    x4b400000<>+0(SB), Z20, Z23
-	VSUBPS    x4b400000<>+0(SB), Z21, Z24
-	VSUBPS    x4b400000<>+0(SB), Z23, Z25
+	VADDPS    3840(DI), Z22, Z21
+	VADDPS    3840(DI), Z20, Z23
+	VSUBPS    3840(DI), Z21, Z24
+	VSUBPS    3840(DI), Z23, Z25
 	VSUBPS    Z24, Z22, Z22
 	VSUBPS    Z25, Z20, Z20
-	VMULPS    x3f317061<>+0(SB), Z22, Z24
-	VMULPS    x3f317061<>+0(SB), Z20, Z25
-	VADDPS    x3f800000<>+0(SB), Z24, Z24
-	VADDPS    x3f800000<>+0(SB), Z25, Z25
-	VMULPS    x3d650e71<>+0(SB), Z22, Z26
-	VMULPS    x3d650e71<>+0(SB), Z20, Z27
-	VADDPS    x3e75fd26<>+0(SB), Z26, Z26
-	VADDPS    x3e75fd26<>+0(SB), Z27, Z27
+	VMULPS    3968(DI), Z22, Z24
+	VMULPS    3968(DI), Z20, Z25
+	VADDPS    640(DI), Z24, Z24
+	VADDPS    640(DI), Z25, Z25
+	VMULPS    4224(DI), Z22, Z26
+	VMULPS    4224(DI), Z20, Z27
+	VADDPS    4096(DI), Z26, Z26
+	VADDPS    4096(DI), Z27, Z27
 	VMULPS    Z22, Z22, Z22
 	VMULPS    Z20, Z20, Z20
 	VMULPS    Z22, Z26, Z26
@@ -2456,8 +2702,8 @@ lanes:
 	VADDPS    Z25, Z27, Z25
 	VMULPS    Z22, Z22, Z22
 	VMULPS    Z20, Z20, Z20
-	VMULPS    x3c1e5fb0<>+0(SB), Z22, Z22
-	VMULPS    x3c1e5fb0<>+0(SB), Z20, Z20
+	VMULPS    4352(DI), Z22, Z22
+	VMULPS    4352(DI), Z20, Z20
 	VADDPS    Z24, Z22, Z22
 	VADDPS    Z25, Z20, Z20
 	VPSLLD    $0x17, Z21, Z21
@@ -2474,8 +2720,8 @@ lanes:
 	VMULPS    Z15, Z19, Z15
 	VADDPS    Z14, Z17, Z14
 	VADDPS    Z15, Z16, Z15
-	VMULPS    x3f000000<>+0(SB), Z14, Z14
-	VMULPS    x3f000000<>+0(SB), Z15, Z15
+	VMULPS    4480(DI), Z14, Z14
+	VMULPS    4480(DI), Z15, Z15
 	VADDPS    Z14, Z2, Z2
 	VADDPS    Z15, Z3, Z3
 	VPERMPS   1088(CX), Z12, Z14
@@ -2492,8 +2738,8 @@ lanes:
 	VMULPS    Z1, Z1, Z1
 	VMULPS    Z14, Z0, Z0
 	VMULPS    Z15, Z1, Z1
-	VPANDD    x7fffffff<>+0(SB), Z18, Z4
-	VPANDD    x7fffffff<>+0(SB), Z19, Z5
+	VPANDD    3072(DI), Z18, Z4
+	VPANDD    3072(DI), Z19, Z5
 	VADDPS    Z0, Z4, Z14
 	VADDPS    Z1, Z5, Z15
 	VADDPS    Z4, Z14, Z18
@@ -2524,13 +2770,13 @@ lanes:
 	VMOVUPS   Z1, K4, Z0
 	VADDPS    Z5, Z6, Z1
 	VADDPS    Z0, Z4, Z0
-	VADDPS    x03aa2425<>+0(SB), Z1, Z1
-	VADDPS    x03aa2425<>+0(SB), Z0, Z0
+	VADDPS    3200(DI), Z1, Z1
+	VADDPS    3200(DI), Z0, Z0
 	VDIVPS    Z1, Z6, Z1
 	VDIVPS    Z0, Z4, Z0
-	VMOVUPS   x3f800000<>+0(SB), Z4
+	VMOVUPS   640(DI), Z4
 	VMOVUPS   Z1, K1, Z4
-	VMOVUPS   x3f800000<>+0(SB), Z1
+	VMOVUPS   640(DI), Z1
 	VMOVUPS   Z0, K2, Z1
 	VSUBPS    Z2, Z8, Z0
 	VSUBPS    Z3, Z9, Z2
@@ -2555,9 +2801,9 @@ lanes:
 	VMOVUPS.Z Z4, K1, Z4
 	VMOVUPS.Z Z5, K2, Z5
 	VMOVUPS   Z0, Z0
-	VMOVUPS   x00000000<>+0(SB), K1, Z0
+	VMOVUPS   3328(DI), K1, Z0
 	VMOVUPS   Z1, Z1
-	VMOVUPS   x00000000<>+0(SB), K2, Z1
+	VMOVUPS   3328(DI), K2, Z1
 	VMOVUPS   Z0, 2304(BX)
 	VMOVUPS   Z1, 2368(BX)
 	VMOVUPS   Z2, Z0
@@ -2566,8 +2812,8 @@ lanes:
 	VMOVUPS   2496(CX), K2, Z1
 	VMOVUPS   Z0, 2560(BX)
 	VMOVUPS   Z1, 2624(BX)
-	VMOVUPS.Z x3f800000<>+0(SB), K1, Z0
-	VMOVUPS.Z x3f800000<>+0(SB), K2, Z1
+	VMOVUPS.Z 640(DI), K1, Z0
+	VMOVUPS.Z 640(DI), K2, Z1
 	VMOVUPS   2816(BX), Z2
 	VMOVUPS   2880(BX), Z3
 	VADDPS    Z2, Z0, Z0
@@ -2603,6 +2849,8 @@ TEXT ·curvedFilteredAVX2(SB), $64-24
 	MOVQ t+8(FP), CX
 	MOVQ steps+16(FP), DX
 	LEAQ 256(AX), SI
+	LEAQ constants<>+63(SB), DI
+	ANDQ $-64, DI
 
 step:
 	MOVQ AX, BX
@@ -2645,24 +2893,24 @@ lanes:
 	VMOVUPS   Y1, 512(BX)
 	VMOVUPS   Y2, 768(BX)
 	VPSRLD    $0x01, Y4, Y0
-	VPOR      x00000001<>+0(SB), Y0, Y0
+	VPOR      (DI), Y0, Y0
 	VCVTDQ2PS Y0, Y0
-	VMULPS    x30000000<>+0(SB), Y0, Y0
-	VPADDD    xc0cafb0d<>+0(SB), Y0, Y0
+	VMULPS    128(DI), Y0, Y0
+	VPADDD    256(DI), Y0, Y0
 	VPSRAD    $0x17, Y0, Y1
 	VCVTDQ2PS Y1, Y1
-	VPAND     x007fffff<>+0(SB), Y0, Y0
-	VPADDD    x3f3504f3<>+0(SB), Y0, Y0
-	VSUBPS    x3f800000<>+0(SB), Y0, Y0
-	VMULPS    xbf317218<>+0(SB), Y1, Y1
-	VMULPS    xbf00003f<>+0(SB), Y0, Y2
-	VADDPS    x3f7fffff<>+0(SB), Y2, Y2
-	VMULPS    xbe7fae7e<>+0(SB), Y0, Y4
-	VADDPS    x3eaaac56<>+0(SB), Y4, Y4
-	VMULPS    xbe30edc8<>+0(SB), Y0, Y5
-	VADDPS    x3e4be9a6<>+0(SB), Y5, Y5
-	VMULPS    xbdcaa823<>+0(SB), Y0, Y6
-	VADDPS    x3e2521fe<>+0(SB), Y6, Y6
+	VPAND     384(DI), Y0, Y0
+	VPADDD    512(DI), Y0, Y0
+	VSUBPS    640(DI), Y0, Y0
+	VMULPS    768(DI), Y1, Y1
+	VMULPS    1024(DI), Y0, Y2
+	VADDPS    896(DI), Y2, Y2
+	VMULPS    1280(DI), Y0, Y4
+	VADDPS    1152(DI), Y4, Y4
+	VMULPS    1536(DI), Y0, Y5
+	VADDPS    1408(DI), Y5, Y5
+	VMULPS    1792(DI), Y0, Y6
+	VADDPS    1664(DI), Y6, Y6
 	VMULPS    Y0, Y0, Y7
 	VMULPS    Y7, Y4, Y4
 	VADDPS    Y2, Y4, Y2
@@ -2677,32 +2925,32 @@ lanes:
 	VPSLLD    $0x1f, Y3, Y1
 	VPXOR     Y1, Y0, Y0
 	VCVTDQ2PS Y3, Y1
-	VMULPS    x30000000<>+0(SB), Y1, Y1
+	VMULPS    128(DI), Y1, Y1
 	VMULPS    Y1, Y1, Y2
-	VMULPS    xbf69d9a0<>+0(SB), Y2, Y3
-	VADDPS    x400e2c12<>+0(SB), Y3, Y3
-	VMULPS    xbbca8980<>+0(SB), Y2, Y4
-	VADDPS    x3de641b2<>+0(SB), Y4, Y4
+	VMULPS    2048(DI), Y2, Y3
+	VADDPS    1920(DI), Y3, Y3
+	VMULPS    2304(DI), Y2, Y4
+	VADDPS    2176(DI), Y4, Y4
 	VMULPS    Y2, Y2, Y5
 	VMULPS    Y5, Y4, Y4
 	VADDPS    Y3, Y4, Y3
 	VMULPS    Y3, Y1, Y1
 	VMULPS    Y1, Y0, Y1
-	VMULPS    xbfdf52bf<>+0(SB), Y2, Y3
-	VADDPS    x3fb504f3<>+0(SB), Y3, Y3
-	VMULPS    xbcf11842<>+0(SB), Y2, Y4
-	VADDPS    x3eb7a9a7<>+0(SB), Y4, Y4
+	VMULPS    2560(DI), Y2, Y3
+	VADDPS    2432(DI), Y3, Y3
+	VMULPS    2816(DI), Y2, Y4
+	VADDPS    2688(DI), Y4, Y4
 	VMULPS    Y2, Y2, Y2
 	VMULPS    Y2, Y4, Y4
 	VADDPS    Y3, Y4, Y3
 	VMULPS    Y2, Y2, Y2
-	VMULPS    x3a9f112b<>+0(SB), Y2, Y2
+	VMULPS    2944(DI), Y2, Y2
 	VADDPS    Y3, Y2, Y2
 	VMULPS    Y2, Y0, Y0
 	VMOVUPS   1024(BX), Y2
 	VMOVUPS   1280(BX), Y3
 	VADDPS    2560(CX), Y2, Y4
-	VMOVUPS   x00000000<>+0(SB), Y5
+	VMOVUPS   3328(DI), Y5
 	VCMPPS    $0x02, Y2, Y5, Y5
 	VPAND     Y2, Y5, Y5
 	VMULPS    2816(CX), Y5, Y5
@@ -2787,23 +3035,23 @@ lanes:
 	VMULPS    2752(CX), Y2, Y8
 	VMOVUPS   2688(CX), Y9
 	VSUBPS    Y8, Y9, Y8
-	VCMPPS    $0x02, xc2700000<>+0(SB), Y8, Y9
-	VBLENDVPS Y9, xc2700000<>+0(SB), Y8, Y8
-	VCMPPS    $0x02, x42700000<>+0(SB), Y8, Y9
-	VMOVUPS   x42700000<>+0(SB), Y10
+	VCMPPS    $0x02, 3584(DI), Y8, Y9
+	VBLENDVPS Y9, 3584(DI), Y8, Y8
+	VCMPPS    $0x02, 3712(DI), Y8, Y9
+	VMOVUPS   3712(DI), Y10
 	VBLENDVPS Y9, Y8, Y10, Y8
-	VADDPS    x4b400000<>+0(SB), Y8, Y9
-	VSUBPS    x4b400000<>+0(SB), Y9, Y10
+	VADDPS    3840(DI), Y8, Y9
+	VSUBPS    3840(DI), Y9, Y10
 	VSUBPS    Y10, Y8, Y8
-	VMULPS    x3f317061<>+0(SB), Y8, Y10
-	VADDPS    x3f800000<>+0(SB), Y10, Y10
-	VMULPS    x3d650e71<>+0(SB), Y8, Y11
-	VADDPS    x3e75fd26<>+0(SB), Y11, Y11
+	VMULPS    3968(DI), Y8, Y10
+	VADDPS    640(DI), Y10, Y10
+	VMULPS    4224(DI), Y8, Y11
+	VADDPS    4096(DI), Y11, Y11
 	VMULPS    Y8, Y8, Y8
 	VMULPS    Y8, Y11, Y11
 	VADDPS    Y10, Y11, Y10
 	VMULPS    Y8, Y8, Y8
-	VMULPS    x3c1e5fb0<>+0(SB), Y8, Y8
+	VMULPS    4352(DI), Y8, Y8
 	VADDPS    Y10, Y8, Y8
 	VPSLLD    $0x17, Y9, Y9
 	VPADDD    Y9, Y8, Y8
@@ -2816,25 +3064,25 @@ lanes:
 	VMULPS    2752(CX), Y9, Y10
 	VMOVUPS   2688(CX), Y11
 	VSUBPS    Y10, Y11, Y10
-	VCMPPS    $0x02, xc2700000<>+0(SB), Y10, Y11
-	VBLENDVPS Y11, xc2700000<>+0(SB), Y10, Y10
-	VCMPPS    $0x02, x42700000<>+0(SB), Y10, Y11
-	VMOVUPS   x42700000<>+0(SB), Y12
+	VCMPPS    $0x02, 3584(DI), Y10, Y11
+	VBLENDVPS Y11, 3584(DI), Y10, Y10
+	VCMPPS    $0x02, 3712(DI), Y10, Y11
+	VMOVUPS   3712(DI), Y12
 	VBLENDVPS Y11, Y10, Y12, Y10
-	VADDPS    x4b400000<>+0(SB), Y10, Y11
-	VSUBPS    x4b400000<>+0(SB), Y11, Y12
+	VADDPS    3840(DI), Y10, Y11
+	VSUBPS    3840(DI), Y11, Y12
 	VMOVUPS   Y5, (SP)
 	VSUBPS    Y12, Y10, Y5
-	VMULPS    x3f317061<>+0(SB), Y5, Y10
-	VADDPS    x3f800000<>+0(SB), Y10, Y10
-	VMULPS    x3d650e71<>+0(SB), Y5, Y12
+	VMULPS    3968(DI), Y5, Y10
+	VADDPS    640(DI), Y10, Y10
+	VMULPS    4224(DI), Y5, Y12
 	VMOVUPS   Y2, 32(SP)
-	VADDPS    x3e75fd26<>+0(SB), Y12, Y2
+	VADDPS    4096(DI), Y12, Y2
 	VMULPS    Y5, Y5, Y5
 	VMULPS    Y5, Y2, Y2
 	VADDPS    Y10, Y2, Y2
 	VMULPS    Y5, Y5, Y5
-	VMULPS    x3c1e5fb0<>+0(SB), Y5, Y5
+	VMULPS    4352(DI), Y5, Y5
 	VADDPS    Y2, Y5, Y2
 	VPSLLD    $0x17, Y11, Y5
 	VPADDD    Y5, Y2, Y2
@@ -2843,16 +3091,16 @@ lanes:
 	VADDPS    Y2, Y5, Y2
 	VMULPS    Y6, Y2, Y2
 	VADDPS    Y2, Y8, Y2
-	VMULPS    x3f000000<>+0(SB), Y2, Y2
+	VMULPS    4480(DI), Y2, Y2
 	VADDPS    Y2, Y1, Y1
 	VCMPPS    $0x02, Y1, Y4, Y2
 	VDIVPS    Y1, Y4, Y4
-	VMOVUPS   x3f800000<>+0(SB), Y5
+	VMOVUPS   640(DI), Y5
 	VBLENDVPS Y2, Y4, Y5, Y4
 	VMULPS    Y0, Y4, Y0
 	VADDPS    Y0, Y3, Y0
 	VMOVUPS   Y0, 1280(BX)
-	VPAND     x0000000f<>+0(SB), Y2, Y0
+	VPAND     3456(DI), Y2, Y0
 	VMOVUPS   Y0, 2048(BX)
 	VMOVUPS   32(SP), Y0
 	VSUBPS    Y1, Y0, Y0
@@ -2868,11 +3116,11 @@ lanes:
 	VMOVUPS   2560(BX), Y1
 	VADDPS    Y1, Y0, Y3
 	VPAND     Y3, Y2, Y3
-	VBLENDVPS Y2, x00000000<>+0(SB), Y0, Y0
+	VBLENDVPS Y2, 3328(DI), Y0, Y0
 	VMOVUPS   Y0, 2304(BX)
 	VBLENDVPS Y2, 2496(CX), Y1, Y0
 	VMOVUPS   Y0, 2560(BX)
-	VPAND     x3f800000<>+0(SB), Y2, Y0
+	VPAND     640(DI), Y2, Y0
 	VMOVUPS   2816(BX), Y1
 	VADDPS    Y1, Y0, Y0
 	VMOVUPS   Y0, 2816(BX)
@@ -2898,6 +3146,8 @@ TEXT ·curvedFilteredAVX512(SB), $0-24
 	MOVQ t+8(FP), CX
 	MOVQ steps+16(FP), DX
 	LEAQ 256(AX), SI
+	LEAQ constants<>+63(SB), DI
+	ANDQ $-64, DI
 
 step:
 	MOVQ AX, BX
@@ -2961,42 +3211,42 @@ lanes:
 	VMOVUPS   Z5, 832(BX)
 	VPSRLD    $0x01, Z8, Z0
 	VPSRLD    $0x01, Z9, Z1
-	VPORD     x00000001<>+0(SB), Z0, Z0
-	VPORD     x00000001<>+0(SB), Z1, Z1
+	VPORD     (DI), Z0, Z0
+	VPORD     (DI), Z1, Z1
 	VCVTDQ2PS Z0, Z0
 	VCVTDQ2PS Z1, Z1
-	VMULPS    x30000000<>+0(SB), Z0, Z0
-	VMULPS    x30000000<>+0(SB), Z1, Z1
-	VPADDD    xc0cafb0d<>+0(SB), Z0, Z0
-	VPADDD    xc0cafb0d<>+0(SB), Z1, Z1
+	VMULPS    128(DI), Z0, Z0
+	VMULPS    128(DI), Z1, Z1
+	VPADDD    256(DI), Z0, Z0
+	VPADDD    256(DI), Z1, Z1
 	VPSRAD    $0x17, Z0, Z2
 	VPSRAD    $0x17, Z1, Z3
 	VCVTDQ2PS Z2, Z2
 	VCVTDQ2PS Z3, Z3
-	VPANDD    x007fffff<>+0(SB), Z0, Z0
-	VPANDD    x007fffff<>+0(SB), Z1, Z1
-	VPADDD    x3f3504f3<>+0(SB), Z0, Z0
-	VPADDD    x3f3504f3<>+0(SB), Z1, Z1
-	VSUBPS    x3f800000<>+0(SB), Z0, Z0
-	VSUBPS    x3f800000<>+0(SB), Z1, Z1
-	VMULPS    xbf317218<>+0(SB), Z2, Z2
-	VMULPS    xbf317218<>+0(SB), Z3, Z3
-	VMULPS    xbf00003f<>+0(SB), Z0, Z4
-	VMULPS    xbf00003f<>+0(SB), Z1, Z5
-	VADDPS    x3f7fffff<>+0(SB), Z4, Z4
-	VADDPS    x3f7fffff<>+0(SB), Z5, Z5
-	VMULPS    xbe7fae7e<>+0(SB), Z0, Z8
-	VMULPS    xbe7fae7e<>+0(SB), Z1, Z9
-	VADDPS    x3eaaac56<>+0(SB), Z8, Z8
-	VADDPS    x3eaaac56<>+0(SB), Z9, Z9
-	VMULPS    xbe30edc8<>+0(SB), Z0, Z10
-	VMULPS    xbe30edc8<>+0(SB), Z1, Z11
-	VADDPS    x3e4be9a6<>+0(SB), Z10, Z10
-	VADDPS    x3e4be9a6<>+0(SB), Z11, Z11
-	VMULPS    xbdcaa823<>+0(SB), Z0, Z12
-	VMULPS    xbdcaa823<>+0(SB), Z1, Z13
-	VADDPS    x3e2521fe<>+0(SB), Z12, Z12
-	VADDPS    x3e2521fe<>+0(SB), Z13, Z13
+	VPANDD    384(DI), Z0, Z0
+	VPANDD    384(DI), Z1, Z1
+	VPADDD    512(DI), Z0, Z0
+	VPADDD    512(DI), Z1, Z1
+	VSUBPS    640(DI), Z0, Z0
+	VSUBPS    640(DI), Z1, Z1
+	VMULPS    768(DI), Z2, Z2
+	VMULPS    768(DI), Z3, Z3
+	VMULPS    1024(DI), Z0, Z4
+	VMULPS    1024(DI), Z1, Z5
+	VADDPS    896(DI), Z4, Z4
+	VADDPS    896(DI), Z5, Z5
+	VMULPS    1280(DI), Z0, Z8
+	VMULPS    1280(DI), Z1, Z9
+	VADDPS    1152(DI), Z8, Z8
+	VADDPS    1152(DI), Z9, Z9
+	VMULPS    1536(DI), Z0, Z10
+	VMULPS    1536(DI), Z1, Z11
+	VADDPS    1408(DI), Z10, Z10
+	VADDPS    1408(DI), Z11, Z11
+	VMULPS    1792(DI), Z0, Z12
+	VMULPS    1792(DI), Z1, Z13
+	VADDPS    1664(DI), Z12, Z12
+	VADDPS    1664(DI), Z13, Z13
 	VMULPS    Z0, Z0, Z14
 	VMULPS    Z1, Z1, Z15
 	VMULPS    Z14, Z8, Z8
@@ -3025,18 +3275,18 @@ lanes:
 	VPXORD    Z3, Z1, Z1
 	VCVTDQ2PS Z6, Z2
 	VCVTDQ2PS Z7, Z3
-	VMULPS    x30000000<>+0(SB), Z2, Z2
-	VMULPS    x30000000<>+0(SB), Z3, Z3
+	VMULPS    128(DI), Z2, Z2
+	VMULPS    128(DI), Z3, Z3
 	VMULPS    Z2, Z2, Z4
 	VMULPS    Z3, Z3, Z5
-	VMULPS    xbf69d9a0<>+0(SB), Z4, Z6
-	VMULPS    xbf69d9a0<>+0(SB), Z5, Z7
-	VADDPS    x400e2c12<>+0(SB), Z6, Z6
-	VADDPS    x400e2c12<>+0(SB), Z7, Z7
-	VMULPS    xbbca8980<>+0(SB), Z4, Z8
-	VMULPS    xbbca8980<>+0(SB), Z5, Z9
-	VADDPS    x3de641b2<>+0(SB), Z8, Z8
-	VADDPS    x3de641b2<>+0(SB), Z9, Z9
+	VMULPS    2048(DI), Z4, Z6
+	VMULPS    2048(DI), Z5, Z7
+	VADDPS    1920(DI), Z6, Z6
+	VADDPS    1920(DI), Z7, Z7
+	VMULPS    2304(DI), Z4, Z8
+	VMULPS    2304(DI), Z5, Z9
+	VADDPS    2176(DI), Z8, Z8
+	VADDPS    2176(DI), Z9, Z9
 	VMULPS    Z4, Z4, Z10
 	VMULPS    Z5, Z5, Z11
 	VMULPS    Z10, Z8, Z8
@@ -3047,14 +3297,14 @@ lanes:
 	VMULPS    Z7, Z3, Z3
 	VMULPS    Z2, Z0, Z2
 	VMULPS    Z3, Z1, Z3
-	VMULPS    xbfdf52bf<>+0(SB), Z4, Z6
-	VMULPS    xbfdf52bf<>+0(SB), Z5, Z7
-	VADDPS    x3fb504f3<>+0(SB), Z6, Z6
-	VADDPS    x3fb504f3<>+0(SB), Z7, Z7
-	VMULPS    xbcf11842<>+0(SB), Z4, Z8
-	VMULPS    xbcf11842<>+0(SB), Z5, Z9
-	VADDPS    x3eb7a9a7<>+0(SB), Z8, Z8
-	VADDPS    x3eb7a9a7<>+0(SB), Z9, Z9
+	VMULPS    2560(DI), Z4, Z6
+	VMULPS    2560(DI), Z5, Z7
+	VADDPS    2432(DI), Z6, Z6
+	VADDPS    2432(DI), Z7, Z7
+	VMULPS    2816(DI), Z4, Z8
+	VMULPS    2816(DI), Z5, Z9
+	VADDPS    2688(DI), Z8, Z8
+	VADDPS    2688(DI), Z9, Z9
 	VMULPS    Z4, Z4, Z4
 	VMULPS    Z5, Z5, Z5
 	VMULPS    Z4, Z8, Z8
@@ -3063,8 +3313,8 @@ lanes:
 	VADDPS    Z7, Z9, Z7
 	VMULPS    Z4, Z4, Z4
 	VMULPS    Z5, Z5, Z5
-	VMULPS    x3a9f112b<>+0(SB), Z4, Z4
-	VMULPS    x3a9f112b<>+0(SB), Z5, Z5
+	VMULPS    2944(DI), Z4, Z4
+	VMULPS    2944(DI), Z5, Z5
 	VADDPS    Z6, Z4, Z4
 	VADDPS    Z7, Z5, Z5
 	VMULPS    Z4, Z0, Z0
@@ -3075,9 +3325,9 @@ lanes:
 	VMOVUPS   1344(BX), Z7
 	VADDPS    2560(CX), Z4, Z8
 	VADDPS    2560(CX), Z5, Z9
-	VMOVUPS   x00000000<>+0(SB), Z10
+	VMOVUPS   3328(DI), Z10
 	VCMPPS    $0x02, Z4, Z10, K1
-	VMOVUPS   x00000000<>+0(SB), Z10
+	VMOVUPS   3328(DI), Z10
 	VCMPPS    $0x02, Z5, Z10, K2
 	VMOVUPS.Z Z4, K1, Z10
 	VMOVUPS.Z Z5, K2, Z11
@@ -3211,32 +3461,32 @@ lanes:
 	VSUBPS    Z14, Z16, Z14
 	VMOVUPS   2688(CX), Z16
 	VSUBPS    Z15, Z16, Z15
-	VCMPPS    $0x02, xc2700000<>+0(SB), Z14, K1
-	VCMPPS    $0x02, xc2700000<>+0(SB), Z15, K2
+	VCMPPS    $0x02, 3584(DI), Z14, K1
+	VCMPPS    $0x02, 3584(DI), Z15, K2
 	VMOVUPS   Z14, Z14
-	VMOVUPS   xc2700000<>+0(SB), K1, Z14
+	VMOVUPS   3584(DI), K1, Z14
 	VMOVUPS   Z15, Z15
-	VMOVUPS   xc2700000<>+0(SB), K2, Z15
-	VCMPPS    $0x02, x42700000<>+0(SB), Z14, K1
-	VCMPPS    $0x02, x42700000<>+0(SB), Z15, K2
-	VMOVUPS   x42700000<>+0(SB), Z16
+	VMOVUPS   3584(DI), K2, Z15
+	VCMPPS    $0x02, 3712(DI), Z14, K1
+	VCMPPS    $0x02, 3712(DI), Z15, K2
+	VMOVUPS   3712(DI), Z16
 	VMOVUPS   Z14, K1, Z16
-	VMOVUPS   x42700000<>+0(SB), Z14
+	VMOVUPS   3712(DI), Z14
 	VMOVUPS   Z15, K2, Z14
-	VADDPS    x4b400000<>+0(SB), Z16, Z15
-	VADDPS    x4b400000<>+0(SB), Z14, Z17
-	VSUBPS    x4b400000<>+0(SB), Z15, Z18
-	VSUBPS    x4b400000<>+0(SB), Z17, Z19
+	VADDPS    3840(DI), Z16, Z15
+	VADDPS    3840(DI), Z14, Z17
+	VSUBPS    3840(DI), Z15, Z18
+	VSUBPS    3840(DI), Z17, Z19
 	VSUBPS    Z18, Z16, Z16
 	VSUBPS    Z19, Z14, Z14
-	VMULPS    x3f317061<>+0(SB), Z16, Z18
-	VMULPS    x3f317061<>+0(SB), Z14, Z19
-	VADDPS    x3f800000<>+0(SB), Z18, Z18
-	VADDPS    x3f800000<>+0(SB), Z19, Z19
-	VMULPS    x3d650e71<>+0(SB), Z16, Z20
-	VMULPS    x3d650e71<>+0(SB), Z14, Z21
-	VADDPS    x3e75fd26<>+0(SB), Z20, Z20
-	VADDPS    x3e75fd26<>+0(SB), Z21, Z21
+	VMULPS    3968(DI), Z16, Z18
+	VMULPS    3968(DI), Z14, Z19
+	VADDPS    640(DI), Z18, Z18
+	VADDPS    640(DI), Z19, Z19
+	VMULPS    4224(DI), Z16, Z20
+	VMULPS    4224(DI), Z14, Z21
+	VADDPS    4096(DI), Z20, Z20
+	VADDPS    4096(DI), Z21, Z21
 	VMULPS    Z16, Z16, Z16
 	VMULPS    Z14, Z14, Z14
 	VMULPS    Z16, Z20, Z20
@@ -3245,8 +3495,8 @@ lanes:
 	VADDPS    Z19, Z21, Z19
 	VMULPS    Z16, Z16, Z16
 	VMULPS    Z14, Z14, Z14
-	VMULPS    x3c1e5fb0<>+0(SB), Z16, Z16
-	VMULPS    x3c1e5fb0<>+0(SB), Z14, Z14
+	VMULPS    4352(DI), Z16, Z16
+	VMULPS    4352(DI), Z14, Z14
 	VADDPS    Z18, Z16, Z16
 	VADDPS    Z19, Z14, Z14
 	VPSLLD    $0x17, Z15, Z15
@@ -3271,32 +3521,32 @@ lanes:
 	VSUBPS    Z18, Z20, Z18
 	VMOVUPS   2688(CX), Z20
 	VSUBPS    Z19, Z20, Z19
-	VCMPPS    $0x02, xc2700000<>+0(SB), Z18, K1
-	VCMPPS    $0x02, xc2700000<>+0(SB), Z19, K2
+	VCMPPS    $0x02, 3584(DI), Z18, K1
+	VCMPPS    $0x02, 3584(DI), Z19, K2
 	VMOVUPS   Z18, Z18
-	VMOVUPS   xc2700000<>+0(SB), K1, Z18
+	VMOVUPS   3584(DI), K1, Z18
 	VMOVUPS   Z19, Z19
-	VMOVUPS   xc2700000<>+0(SB), K2, Z19
-	VCMPPS    $0x02, x42700000<>+0(SB), Z18, K1
-	VCMPPS    $0x02, x42700000<>+0(SB), Z19, K2
-	VMOVUPS   x42700000<>+0(SB), Z20
+	VMOVUPS   3584(DI), K2, Z19
+	VCMPPS    $0x02, 3712(DI), Z18, K1
+	VCMPPS    $0x02, 3712(DI), Z19, K2
+	VMOVUPS   3712(DI), Z20
 	VMOVUPS   Z18, K1, Z20
-	VMOVUPS   x42700000<>+0(SB), Z18
+	VMOVUPS   3712(DI), Z18
 	VMOVUPS   Z19, K2, Z18
-	VADDPS    x4b400000<>+0(SB), Z20, Z19
-	VADDPS    x4b400000<>+0(SB), Z18, Z21
-	VSUBPS    x4b400000<>+0(SB), Z19, Z22
-	VSUBPS    x4b400000<>+0(SB), Z21, Z23
+	VADDPS    3840(DI), Z20, Z19
+	VADDPS    3840(DI), Z18, Z21
+	VSUBPS    3840(DI), Z19, Z22
+	VSUBPS    3840(DI), Z21, Z23
 	VSUBPS    Z22, Z20, Z20
 	VSUBPS    Z23, Z18, Z18
-	VMULPS    x3f317061<>+0(SB), Z20, Z22
-	VMULPS    x3f317061<>+0(SB), Z18, Z23
-	VADDPS    x3f800000<>+0(SB), Z22, Z22
-	VADDPS    x3f800000<>+0(SB), Z23, Z23
-	VMULPS    x3d650e71<>+0(SB), Z20, Z24
-	VMULPS    x3d650e71<>+0(SB), Z18, Z25
-	VADDPS    x3e75fd26<>+0(SB), Z24, Z24
-	VADDPS    x3e75fd26<>+0(SB), Z25, Z25
+	VMULPS    3968(DI), Z20, Z22
+	VMULPS    3968(DI), Z18, Z23
+	VADDPS    640(DI), Z22, Z22
+	VADDPS    640(DI), Z23, Z23
+	VMULPS    4224(DI), Z20, Z24
+	VMULPS    4224(DI), Z18, Z25
+	VADDPS    4096(DI), Z24, Z24
+	VADDPS    4096(DI), Z25, Z25
 	VMULPS    Z20, Z20, Z20
 	VMULPS    Z18, Z18, Z18
 	VMULPS    Z20, Z24, Z24
@@ -3305,8 +3555,8 @@ lanes:
 	VADDPS    Z23, Z25, Z23
 	VMULPS    Z20, Z20, Z20
 	VMULPS    Z18, Z18, Z18
-	VMULPS    x3c1e5fb0<>+0(SB), Z20, Z20
-	VMULPS    x3c1e5fb0<>+0(SB), Z18, Z18
+	VMULPS    4352(DI), Z20, Z20
+	VMULPS    4352(DI), Z18, Z18
 	VADDPS    Z22, Z20, Z20
 	VADDPS    Z23, Z18, Z18
 	VPSLLD    $0x17, Z19, Z19
@@ -3323,17 +3573,17 @@ lanes:
 	VMULPS    Z13, Z17, Z13
 	VADDPS    Z12, Z15, Z12
 	VADDPS    Z13, Z14, Z13
-	VMULPS    x3f000000<>+0(SB), Z12, Z12
-	VMULPS    x3f000000<>+0(SB), Z13, Z13
+	VMULPS    4480(DI), Z12, Z12
+	VMULPS    4480(DI), Z13, Z13
 	VADDPS    Z12, Z2, Z2
 	VADDPS    Z13, Z3, Z3
 	VCMPPS    $0x02, Z2, Z8, K1
 	VCMPPS    $0x02, Z3, Z9, K2
 	VDIVPS    Z2, Z8, Z8
 	VDIVPS    Z3, Z9, Z9
-	VMOVUPS   x3f800000<>+0(SB), Z12
+	VMOVUPS   640(DI), Z12
 	VMOVUPS   Z8, K1, Z12
-	VMOVUPS   x3f800000<>+0(SB), Z8
+	VMOVUPS   640(DI), Z8
 	VMOVUPS   Z9, K2, Z8
 	VMULPS    Z0, Z12, Z0
 	VMULPS    Z1, Z8, Z1
@@ -3341,8 +3591,8 @@ lanes:
 	VADDPS    Z1, Z7, Z1
 	VMOVUPS   Z0, 1280(BX)
 	VMOVUPS   Z1, 1344(BX)
-	VMOVUPS.Z x0000000f<>+0(SB), K1, Z0
-	VMOVUPS.Z x0000000f<>+0(SB), K2, Z1
+	VMOVUPS.Z 3456(DI), K1, Z0
+	VMOVUPS.Z 3456(DI), K2, Z1
 	VMOVUPS   Z0, 2048(BX)
 	VMOVUPS   Z1, 2112(BX)
 	VSUBPS    Z2, Z4, Z0
@@ -3368,9 +3618,9 @@ lanes:
 	VMOVUPS.Z Z4, K1, Z4
 	VMOVUPS.Z Z5, K2, Z5
 	VMOVUPS   Z0, Z0
-	VMOVUPS   x00000000<>+0(SB), K1, Z0
+	VMOVUPS   3328(DI), K1, Z0
 	VMOVUPS   Z1, Z1
-	VMOVUPS   x00000000<>+0(SB), K2, Z1
+	VMOVUPS   3328(DI), K2, Z1
 	VMOVUPS   Z0, 2304(BX)
 	VMOVUPS   Z1, 2368(BX)
 	VMOVUPS   Z2, Z0
@@ -3379,8 +3629,8 @@ lanes:
 	VMOVUPS   2496(CX), K2, Z1
 	VMOVUPS   Z0, 2560(BX)
 	VMOVUPS   Z1, 2624(BX)
-	VMOVUPS.Z x3f800000<>+0(SB), K1, Z0
-	VMOVUPS.Z x3f800000<>+0(SB), K2, Z1
+	VMOVUPS.Z 640(DI), K1, Z0
+	VMOVUPS.Z 640(DI), K2, Z1
 	VMOVUPS   2816(BX), Z2
 	VMOVUPS   2880(BX), Z3
 	VADDPS    Z2, Z0, Z0
@@ -3416,6 +3666,8 @@ TEXT ·generalAVX2(SB), $576-24
 	MOVQ t+8(FP), CX
 	MOVQ steps+16(FP), DX
 	LEAQ 256(AX), SI
+	LEAQ constants<>+63(SB), DI
+	ANDQ $-64, DI
 
 step:
 	MOVQ AX, BX
@@ -3544,24 +3796,24 @@ lanes:
 	VMOVUPS   Y1, 512(BX)
 	VMOVUPS   Y2, 768(BX)
 	VPSRLD    $0x01, Y4, Y0
-	VPOR      x00000001<>+0(SB), Y0, Y0
+	VPOR      (DI), Y0, Y0
 	VCVTDQ2PS Y0, Y0
-	VMULPS    x30000000<>+0(SB), Y0, Y0
-	VPADDD    xc0cafb0d<>+0(SB), Y0, Y0
+	VMULPS    128(DI), Y0, Y0
+	VPADDD    256(DI), Y0, Y0
 	VPSRAD    $0x17, Y0, Y1
 	VCVTDQ2PS Y1, Y1
-	VPAND     x007fffff<>+0(SB), Y0, Y0
-	VPADDD    x3f3504f3<>+0(SB), Y0, Y0
-	VSUBPS    x3f800000<>+0(SB), Y0, Y0
-	VMULPS    xbf317218<>+0(SB), Y1, Y1
-	VMULPS    xbf00003f<>+0(SB), Y0, Y2
-	VADDPS    x3f7fffff<>+0(SB), Y2, Y2
-	VMULPS    xbe7fae7e<>+0(SB), Y0, Y4
-	VADDPS    x3eaaac56<>+0(SB), Y4, Y4
-	VMULPS    xbe30edc8<>+0(SB), Y0, Y9
-	VADDPS    x3e4be9a6<>+0(SB), Y9, Y9
-	VMULPS    xbdcaa823<>+0(SB), Y0, Y10
-	VADDPS    x3e2521fe<>+0(SB), Y10, Y10
+	VPAND     384(DI), Y0, Y0
+	VPADDD    512(DI), Y0, Y0
+	VSUBPS    640(DI), Y0, Y0
+	VMULPS    768(DI), Y1, Y1
+	VMULPS    1024(DI), Y0, Y2
+	VADDPS    896(DI), Y2, Y2
+	VMULPS    1280(DI), Y0, Y4
+	VADDPS    1152(DI), Y4, Y4
+	VMULPS    1536(DI), Y0, Y9
+	VADDPS    1408(DI), Y9, Y9
+	VMULPS    1792(DI), Y0, Y10
+	VADDPS    1664(DI), Y10, Y10
 	VMULPS    Y0, Y0, Y11
 	VMOVUPS   Y8, 64(SP)
 	VMULPS    Y11, Y4, Y4
@@ -3577,47 +3829,47 @@ lanes:
 	VPSLLD    $0x1f, Y3, Y1
 	VPXOR     Y1, Y0, Y0
 	VCVTDQ2PS Y3, Y1
-	VMULPS    x30000000<>+0(SB), Y1, Y1
+	VMULPS    128(DI), Y1, Y1
 	VMULPS    Y1, Y1, Y2
-	VMULPS    xbf69d9a0<>+0(SB), Y2, Y3
-	VADDPS    x400e2c12<>+0(SB), Y3, Y3
-	VMULPS    xbbca8980<>+0(SB), Y2, Y4
-	VADDPS    x3de641b2<>+0(SB), Y4, Y4
+	VMULPS    2048(DI), Y2, Y3
+	VADDPS    1920(DI), Y3, Y3
+	VMULPS    2304(DI), Y2, Y4
+	VADDPS    2176(DI), Y4, Y4
 	VMULPS    Y2, Y2, Y8
 	VMULPS    Y8, Y4, Y4
 	VADDPS    Y3, Y4, Y3
 	VMULPS    Y3, Y1, Y1
 	VMULPS    Y1, Y0, Y1
-	VMULPS    xbfdf52bf<>+0(SB), Y2, Y3
-	VADDPS    x3fb504f3<>+0(SB), Y3, Y3
-	VMULPS    xbcf11842<>+0(SB), Y2, Y4
-	VADDPS    x3eb7a9a7<>+0(SB), Y4, Y4
+	VMULPS    2560(DI), Y2, Y3
+	VADDPS    2432(DI), Y3, Y3
+	VMULPS    2816(DI), Y2, Y4
+	VADDPS    2688(DI), Y4, Y4
 	VMULPS    Y2, Y2, Y2
 	VMULPS    Y2, Y4, Y4
 	VADDPS    Y3, Y4, Y3
 	VMULPS    Y2, Y2, Y2
-	VMULPS    x3a9f112b<>+0(SB), Y2, Y2
+	VMULPS    2944(DI), Y2, Y2
 	VADDPS    Y3, Y2, Y2
 	VMULPS    Y2, Y0, Y0
 	VPSRLD    $0x01, Y5, Y2
-	VPOR      x00000001<>+0(SB), Y2, Y2
+	VPOR      (DI), Y2, Y2
 	VCVTDQ2PS Y2, Y2
-	VMULPS    x30000000<>+0(SB), Y2, Y2
-	VPADDD    xc0cafb0d<>+0(SB), Y2, Y2
+	VMULPS    128(DI), Y2, Y2
+	VPADDD    256(DI), Y2, Y2
 	VPSRAD    $0x17, Y2, Y3
 	VCVTDQ2PS Y3, Y3
-	VPAND     x007fffff<>+0(SB), Y2, Y2
-	VPADDD    x3f3504f3<>+0(SB), Y2, Y2
-	VSUBPS    x3f800000<>+0(SB), Y2, Y2
-	VMULPS    xbf317218<>+0(SB), Y3, Y3
-	VMULPS    xbf00003f<>+0(SB), Y2, Y4
-	VADDPS    x3f7fffff<>+0(SB), Y4, Y4
-	VMULPS    xbe7fae7e<>+0(SB), Y2, Y5
-	VADDPS    x3eaaac56<>+0(SB), Y5, Y5
-	VMULPS    xbe30edc8<>+0(SB), Y2, Y8
-	VADDPS    x3e4be9a6<>+0(SB), Y8, Y8
-	VMULPS    xbdcaa823<>+0(SB), Y2, Y9
-	VADDPS    x3e2521fe<>+0(SB), Y9, Y9
+	VPAND     384(DI), Y2, Y2
+	VPADDD    512(DI), Y2, Y2
+	VSUBPS    640(DI), Y2, Y2
+	VMULPS    768(DI), Y3, Y3
+	VMULPS    1024(DI), Y2, Y4
+	VADDPS    896(DI), Y4, Y4
+	VMULPS    1280(DI), Y2, Y5
+	VADDPS    1152(DI), Y5, Y5
+	VMULPS    1536(DI), Y2, Y8
+	VADDPS    1408(DI), Y8, Y8
+	VMULPS    1792(DI), Y2, Y9
+	VADDPS    1664(DI), Y9, Y9
 	VMULPS    Y2, Y2, Y10
 	VMULPS    Y10, Y5, Y5
 	VADDPS    Y4, Y5, Y4
@@ -3632,47 +3884,47 @@ lanes:
 	VPSLLD    $0x1f, Y6, Y3
 	VPXOR     Y3, Y2, Y2
 	VCVTDQ2PS Y6, Y3
-	VMULPS    x30000000<>+0(SB), Y3, Y3
+	VMULPS    128(DI), Y3, Y3
 	VMULPS    Y3, Y3, Y4
-	VMULPS    xbf69d9a0<>+0(SB), Y4, Y5
-	VADDPS    x400e2c12<>+0(SB), Y5, Y5
-	VMULPS    xbbca8980<>+0(SB), Y4, Y6
-	VADDPS    x3de641b2<>+0(SB), Y6, Y6
+	VMULPS    2048(DI), Y4, Y5
+	VADDPS    1920(DI), Y5, Y5
+	VMULPS    2304(DI), Y4, Y6
+	VADDPS    2176(DI), Y6, Y6
 	VMULPS    Y4, Y4, Y8
 	VMULPS    Y8, Y6, Y6
 	VADDPS    Y5, Y6, Y5
 	VMULPS    Y5, Y3, Y3
 	VMULPS    Y3, Y2, Y3
-	VMULPS    xbfdf52bf<>+0(SB), Y4, Y5
-	VADDPS    x3fb504f3<>+0(SB), Y5, Y5
-	VMULPS    xbcf11842<>+0(SB), Y4, Y6
-	VADDPS    x3eb7a9a7<>+0(SB), Y6, Y6
+	VMULPS    2560(DI), Y4, Y5
+	VADDPS    2432(DI), Y5, Y5
+	VMULPS    2816(DI), Y4, Y6
+	VADDPS    2688(DI), Y6, Y6
 	VMULPS    Y4, Y4, Y4
 	VMULPS    Y4, Y6, Y6
 	VADDPS    Y5, Y6, Y5
 	VMULPS    Y4, Y4, Y4
-	VMULPS    x3a9f112b<>+0(SB), Y4, Y4
+	VMULPS    2944(DI), Y4, Y4
 	VADDPS    Y5, Y4, Y4
 	VMULPS    Y4, Y2, Y2
 	VPSRLD    $0x01, Y7, Y4
-	VPOR      x00000001<>+0(SB), Y4, Y4
+	VPOR      (DI), Y4, Y4
 	VCVTDQ2PS Y4, Y4
-	VMULPS    x30000000<>+0(SB), Y4, Y4
-	VPADDD    xc0cafb0d<>+0(SB), Y4, Y4
+	VMULPS    128(DI), Y4, Y4
+	VPADDD    256(DI), Y4, Y4
 	VPSRAD    $0x17, Y4, Y5
 	VCVTDQ2PS Y5, Y5
-	VPAND     x007fffff<>+0(SB), Y4, Y4
-	VPADDD    x3f3504f3<>+0(SB), Y4, Y4
-	VSUBPS    x3f800000<>+0(SB), Y4, Y4
-	VMULPS    xbf317218<>+0(SB), Y5, Y5
-	VMULPS    xbf00003f<>+0(SB), Y4, Y6
-	VADDPS    x3f7fffff<>+0(SB), Y6, Y6
-	VMULPS    xbe7fae7e<>+0(SB), Y4, Y7
-	VADDPS    x3eaaac56<>+0(SB), Y7, Y7
-	VMULPS    xbe30edc8<>+0(SB), Y4, Y8
-	VADDPS    x3e4be9a6<>+0(SB), Y8, Y8
-	VMULPS    xbdcaa823<>+0(SB), Y4, Y9
-	VADDPS    x3e2521fe<>+0(SB), Y9, Y9
+	VPAND     384(DI), Y4, Y4
+	VPADDD    512(DI), Y4, Y4
+	VSUBPS    640(DI), Y4, Y4
+	VMULPS    768(DI), Y5, Y5
+	VMULPS    1024(DI), Y4, Y6
+	VADDPS    896(DI), Y6, Y6
+	VMULPS    1280(DI), Y4, Y7
+	VADDPS    1152(DI), Y7, Y7
+	VMULPS    1536(DI), Y4, Y8
+	VADDPS    1408(DI), Y8, Y8
+	VMULPS    1792(DI), Y4, Y9
+	VADDPS    1664(DI), Y9, Y9
 	VMULPS    Y4, Y4, Y10
 	VMULPS    Y10, Y7, Y7
 	VADDPS    Y6, Y7, Y6
@@ -3688,49 +3940,49 @@ lanes:
 	VPSLLD    $0x1f, Y5, Y5
 	VPXOR     Y5, Y4, Y4
 	VCVTDQ2PS 64(SP), Y5
-	VMULPS    x30000000<>+0(SB), Y5, Y5
+	VMULPS    128(DI), Y5, Y5
 	VMULPS    Y5, Y5, Y6
-	VMULPS    xbf69d9a0<>+0(SB), Y6, Y7
-	VADDPS    x400e2c12<>+0(SB), Y7, Y7
-	VMULPS    xbbca8980<>+0(SB), Y6, Y8
-	VADDPS    x3de641b2<>+0(SB), Y8, Y8
+	VMULPS    2048(DI), Y6, Y7
+	VADDPS    1920(DI), Y7, Y7
+	VMULPS    2304(DI), Y6, Y8
+	VADDPS    2176(DI), Y8, Y8
 	VMULPS    Y6, Y6, Y9
 	VMULPS    Y9, Y8, Y8
 	VADDPS    Y7, Y8, Y7
 	VMULPS    Y7, Y5, Y5
 	VMULPS    Y5, Y4, Y5
-	VMULPS    xbfdf52bf<>+0(SB), Y6, Y7
-	VADDPS    x3fb504f3<>+0(SB), Y7, Y7
-	VMULPS    xbcf11842<>+0(SB), Y6, Y8
-	VADDPS    x3eb7a9a7<>+0(SB), Y8, Y8
+	VMULPS    2560(DI), Y6, Y7
+	VADDPS    2432(DI), Y7, Y7
+	VMULPS    2816(DI), Y6, Y8
+	VADDPS    2688(DI), Y8, Y8
 	VMULPS    Y6, Y6, Y6
 	VMULPS    Y6, Y8, Y8
 	VADDPS    Y7, Y8, Y7
 	VMULPS    Y6, Y6, Y6
-	VMULPS    x3a9f112b<>+0(SB), Y6, Y6
+	VMULPS    2944(DI), Y6, Y6
 	VADDPS    Y7, Y6, Y6
 	VMULPS    Y6, Y4, Y4
 	VMOVUPS   (SP), Y6
 	VPSRLD    $0x01, Y6, Y6
-	VPOR      x00000001<>+0(SB), Y6, Y6
+	VPOR      (DI), Y6, Y6
 	VCVTDQ2PS Y6, Y6
-	VMULPS    x30000000<>+0(SB), Y6, Y6
-	VPADDD    xc0cafb0d<>+0(SB), Y6, Y6
+	VMULPS    128(DI), Y6, Y6
+	VPADDD    256(DI), Y6, Y6
 	VPSRAD    $0x17, Y6, Y7
 	VCVTDQ2PS Y7, Y7
-	VPAND     x007fffff<>+0(SB), Y6, Y6
-	VPADDD    x3f3504f3<>+0(SB), Y6, Y6
-	VSUBPS    x3f800000<>+0(SB), Y6, Y6
-	VMULPS    xbf317218<>+0(SB), Y7, Y7
-	VMULPS    xbf00003f<>+0(SB), Y6, Y8
-	VADDPS    x3f7fffff<>+0(SB), Y8, Y8
-	VMULPS    xbe7fae7e<>+0(SB), Y6, Y9
-	VADDPS    x3eaaac56<>+0(SB), Y9, Y9
-	VMULPS    xbe30edc8<>+0(SB), Y6, Y10
-	VADDPS    x3e4be9a6<>+0(SB), Y10, Y10
-	VMULPS    xbdcaa823<>+0(SB), Y6, Y11
+	VPAND     384(DI), Y6, Y6
+	VPADDD    512(DI), Y6, Y6
+	VSUBPS    640(DI), Y6, Y6
+	VMULPS    768(DI), Y7, Y7
+	VMULPS    1024(DI), Y6, Y8
+	VADDPS    896(DI), Y8, Y8
+	VMULPS    1280(DI), Y6, Y9
+	VADDPS    1152(DI), Y9, Y9
+	VMULPS    1536(DI), Y6, Y10
+	VADDPS    1408(DI), Y10, Y10
+	VMULPS    1792(DI), Y6, Y11
 	VMOVUPS   Y4, 96(SP)
-	VADDPS    x3e2521fe<>+0(SB), Y11, Y4
+	VADDPS    1664(DI), Y11, Y4
 	VMULPS    Y6, Y6, Y11
 	VMOVUPS   Y5, 128(SP)
 	VMULPS    Y11, Y9, Y5
@@ -3744,15 +3996,15 @@ lanes:
 	VSUBPS    Y4, Y7, Y4
 	VMOVUPS   32(SP), Y5
 	VPSRLD    $0x01, Y5, Y5
-	VPOR      x00000001<>+0(SB), Y5, Y5
+	VPOR      (DI), Y5, Y5
 	VCVTDQ2PS Y5, Y5
-	VMULPS    x30000000<>+0(SB), Y5, Y5
+	VMULPS    128(DI), Y5, Y5
 	VMOVUPS   1024(BX), Y6
 	VMOVUPS   1280(BX), Y7
 	VMOVUPS   1536(BX), Y8
 	VMOVUPS   1792(BX), Y9
 	VADDPS    2560(CX), Y6, Y10
-	VMOVUPS   x00000000<>+0(SB), Y11
+	VMOVUPS   3328(DI), Y11
 	VCMPPS    $0x02, Y6, Y11, Y11
 	VMOVUPS   Y5, 160(SP)
 	VPAND     Y6, Y11, Y5
@@ -3855,7 +4107,7 @@ lanes:
 	VMULPS    Y12, Y11, Y5
 	VSUBPS    Y5, Y10, Y5
 	VMULPS    2944(CX), Y5, Y10
-	VADDPS    x3f800000<>+0(SB), Y10, Y10
+	VADDPS    640(DI), Y10, Y10
 	VMULPS    2880(CX), Y5, Y5
 	VMULPS    Y3, Y5, Y5
 	VADDPS    Y5, Y1, Y1
@@ -3928,26 +4180,26 @@ lanes:
 	VMULPS    2752(CX), Y6, Y11
 	VMOVUPS   2688(CX), Y12
 	VSUBPS    Y11, Y12, Y11
-	VCMPPS    $0x02, xc2700000<>+0(SB), Y11, Y12
+	VCMPPS    $0x02, 3584(DI), Y11, Y12
 	VMOVUPS   Y9, 416(SP)
-	VBLENDVPS Y12, xc2700000<>+0(SB), Y11, Y9
-	VCMPPS    $0x02, x42700000<>+0(SB), Y9, Y11
-	VMOVUPS   x42700000<>+0(SB), Y12
+	VBLENDVPS Y12, 3584(DI), Y11, Y9
+	VCMPPS    $0x02, 3712(DI), Y9, Y11
+	VMOVUPS   3712(DI), Y12
 	VBLENDVPS Y11, Y9, Y12, Y9
-	VADDPS    x4b400000<>+0(SB), Y9, Y11
-	VSUBPS    x4b400000<>+0(SB), Y11, Y12
+	VADDPS    3840(DI), Y9, Y11
+	VSUBPS    3840(DI), Y11, Y12
 	VMOVUPS   Y8, 448(SP)
 	VSUBPS    Y12, Y9, Y8
-	VMULPS    x3f317061<>+0(SB), Y8, Y9
-	VADDPS    x3f800000<>+0(SB), Y9, Y9
-	VMULPS    x3d650e71<>+0(SB), Y8, Y12
+	VMULPS    3968(DI), Y8, Y9
+	VADDPS    640(DI), Y9, Y9
+	VMULPS    4224(DI), Y8, Y12
 	VMOVUPS   Y5, 480(SP)
-	VADDPS    x3e75fd26<>+0(SB), Y12, Y5
+	VADDPS    4096(DI), Y12, Y5
 	VMULPS    Y8, Y8, Y8
 	VMULPS    Y8, Y5, Y5
 	VADDPS    Y9, Y5, Y5
 	VMULPS    Y8, Y8, Y8
-	VMULPS    x3c1e5fb0<>+0(SB), Y8, Y8
+	VMULPS    4352(DI), Y8, Y8
 	VADDPS    Y5, Y8, Y5
 	VPSLLD    $0x17, Y11, Y8
 	VPADDD    Y8, Y5, Y5
@@ -3960,25 +4212,25 @@ lanes:
 	VMULPS    2752(CX), Y8, Y9
 	VMOVUPS   2688(CX), Y11
 	VSUBPS    Y9, Y11, Y9
-	VCMPPS    $0x02, xc2700000<>+0(SB), Y9, Y11
-	VBLENDVPS Y11, xc2700000<>+0(SB), Y9, Y9
-	VCMPPS    $0x02, x42700000<>+0(SB), Y9, Y11
-	VMOVUPS   x42700000<>+0(SB), Y12
+	VCMPPS    $0x02, 3584(DI), Y9, Y11
+	VBLENDVPS Y11, 3584(DI), Y9, Y9
+	VCMPPS    $0x02, 3712(DI), Y9, Y11
+	VMOVUPS   3712(DI), Y12
 	VBLENDVPS Y11, Y9, Y12, Y9
-	VADDPS    x4b400000<>+0(SB), Y9, Y11
-	VSUBPS    x4b400000<>+0(SB), Y11, Y12
+	VADDPS    3840(DI), Y9, Y11
+	VSUBPS    3840(DI), Y11, Y12
 	VMOVUPS   Y6, 512(SP)
 	VSUBPS    Y12, Y9, Y6
-	VMULPS    x3f317061<>+0(SB), Y6, Y9
-	VADDPS    x3f800000<>+0(SB), Y9, Y9
-	VMULPS    x3d650e71<>+0(SB), Y6, Y12
+	VMULPS    3968(DI), Y6, Y9
+	VADDPS    640(DI), Y9, Y9
+	VMULPS    4224(DI), Y6, Y12
 	VMOVUPS   Y7, 544(SP)
-	VADDPS    x3e75fd26<>+0(SB), Y12, Y7
+	VADDPS    4096(DI), Y12, Y7
 	VMULPS    Y6, Y6, Y6
 	VMULPS    Y6, Y7, Y7
 	VADDPS    Y9, Y7, Y7
 	VMULPS    Y6, Y6, Y6
-	VMULPS    x3c1e5fb0<>+0(SB), Y6, Y6
+	VMULPS    4352(DI), Y6, Y6
 	VADDPS    Y7, Y6, Y6
 	VPSLLD    $0x17, Y11, Y7
 	VPADDD    Y7, Y6, Y6
@@ -3987,7 +4239,7 @@ lanes:
 	VADDPS    Y6, Y7, Y6
 	VMULPS    Y3, Y6, Y3
 	VADDPS    Y3, Y5, Y3
-	VMULPS    x3f000000<>+0(SB), Y3, Y3
+	VMULPS    4480(DI), Y3, Y3
 	VADDPS    Y3, Y0, Y0
 	VPERMPS   1088(CX), Y2, Y3
 	VPERMPS   1120(CX), Y2, Y5
@@ -4006,7 +4258,7 @@ lanes:
 	VMOVUPS   96(SP), Y8
 	VMULPS    96(SP), Y8, Y8
 	VMULPS    Y3, Y8, Y3
-	VPAND     x7fffffff<>+0(SB), Y6, Y6
+	VPAND     3072(DI), Y6, Y6
 	VADDPS    Y3, Y6, Y8
 	VADDPS    Y6, Y8, Y9
 	VMULPS    Y9, Y3, Y3
@@ -4021,9 +4273,9 @@ lanes:
 	VMULPS    Y5, Y5, Y5
 	VBLENDVPS Y6, Y3, Y5, Y3
 	VADDPS    Y3, Y8, Y3
-	VADDPS    x03aa2425<>+0(SB), Y3, Y3
+	VADDPS    3200(DI), Y3, Y3
 	VDIVPS    Y3, Y8, Y3
-	VMOVUPS   x3f800000<>+0(SB), Y5
+	VMOVUPS   640(DI), Y5
 	VBLENDVPS Y7, Y3, Y5, Y3
 	VMULPS    Y1, Y3, Y1
 	VADDPS    544(SP), Y1, Y1
@@ -4034,7 +4286,7 @@ lanes:
 	VMULPS    448(SP), Y3, Y1
 	VADDPS    416(SP), Y1, Y1
 	VMOVUPS   Y1, 1792(BX)
-	VPAND     x0000000f<>+0(SB), Y7, Y1
+	VPAND     3456(DI), Y7, Y1
 	VMOVUPS   Y1, 2048(BX)
 	VPERMPS   3264(CX), Y2, Y1
 	VPERMPS   3296(CX), Y2, Y5
@@ -4055,8 +4307,8 @@ lanes:
 	VMULPS    Y6, Y6, Y5
 	VMULPS    Y1, Y1, Y8
 	VADDPS    Y8, Y5, Y5
-	VMULPS    x3f000000<>+0(SB), Y5, Y5
-	VMOVUPS   x3fc00000<>+0(SB), Y8
+	VMULPS    4480(DI), Y5, Y5
+	VMOVUPS   4608(DI), Y8
 	VSUBPS    Y5, Y8, Y5
 	VMULPS    Y5, Y6, Y6
 	VMOVUPS   Y6, 3584(BX)
@@ -4083,11 +4335,11 @@ lanes:
 	VMOVUPS   2560(BX), Y1
 	VADDPS    Y1, Y0, Y2
 	VPAND     Y2, Y7, Y2
-	VBLENDVPS Y7, x00000000<>+0(SB), Y0, Y0
+	VBLENDVPS Y7, 3328(DI), Y0, Y0
 	VMOVUPS   Y0, 2304(BX)
 	VBLENDVPS Y7, 2496(CX), Y1, Y0
 	VMOVUPS   Y0, 2560(BX)
-	VPAND     x3f800000<>+0(SB), Y7, Y0
+	VPAND     640(DI), Y7, Y0
 	VMOVUPS   2816(BX), Y1
 	VADDPS    Y1, Y0, Y0
 	VMOVUPS   Y0, 2816(BX)
@@ -4106,16 +4358,6 @@ lanes:
 	VZEROUPPER
 	RET
 
-DATA x3fc00000<>+0(SB)/8, $0x3fc000003fc00000
-DATA x3fc00000<>+8(SB)/8, $0x3fc000003fc00000
-DATA x3fc00000<>+16(SB)/8, $0x3fc000003fc00000
-DATA x3fc00000<>+24(SB)/8, $0x3fc000003fc00000
-DATA x3fc00000<>+32(SB)/8, $0x3fc000003fc00000
-DATA x3fc00000<>+40(SB)/8, $0x3fc000003fc00000
-DATA x3fc00000<>+48(SB)/8, $0x3fc000003fc00000
-DATA x3fc00000<>+56(SB)/8, $0x3fc000003fc00000
-GLOBL x3fc00000<>(SB), RODATA|NOPTR, $64
-
 // func generalAVX512(s *uint32, t *uint32, steps int)
 // Requires: AVX, AVX512F
 TEXT ·generalAVX512(SB), $1152-24
@@ -4123,6 +4365,8 @@ TEXT ·generalAVX512(SB), $1152-24
 	MOVQ t+8(FP), CX
 	MOVQ steps+16(FP), DX
 	LEAQ 256(AX), SI
+	LEAQ constants<>+63(SB), DI
+	ANDQ $-64, DI
 
 step:
 	MOVQ AX, BX
@@ -4306,42 +4550,42 @@ lanes:
 	VMOVUPS   Z5, 832(BX)
 	VPSRLD    $0x01, Z8, Z0
 	VPSRLD    $0x01, Z9, Z1
-	VPORD     x00000001<>+0(SB), Z0, Z0
-	VPORD     x00000001<>+0(SB), Z1, Z1
+	VPORD     (DI), Z0, Z0
+	VPORD     (DI), Z1, Z1
 	VCVTDQ2PS Z0, Z0
 	VCVTDQ2PS Z1, Z1
-	VMULPS    x30000000<>+0(SB), Z0, Z0
-	VMULPS    x30000000<>+0(SB), Z1, Z1
-	VPADDD    xc0cafb0d<>+0(SB), Z0, Z0
-	VPADDD    xc0cafb0d<>+0(SB), Z1, Z1
+	VMULPS    128(DI), Z0, Z0
+	VMULPS    128(DI), Z1, Z1
+	VPADDD    256(DI), Z0, Z0
+	VPADDD    256(DI), Z1, Z1
 	VPSRAD    $0x17, Z0, Z2
 	VPSRAD    $0x17, Z1, Z3
 	VCVTDQ2PS Z2, Z2
 	VCVTDQ2PS Z3, Z3
-	VPANDD    x007fffff<>+0(SB), Z0, Z0
-	VPANDD    x007fffff<>+0(SB), Z1, Z1
-	VPADDD    x3f3504f3<>+0(SB), Z0, Z0
-	VPADDD    x3f3504f3<>+0(SB), Z1, Z1
-	VSUBPS    x3f800000<>+0(SB), Z0, Z0
-	VSUBPS    x3f800000<>+0(SB), Z1, Z1
-	VMULPS    xbf317218<>+0(SB), Z2, Z2
-	VMULPS    xbf317218<>+0(SB), Z3, Z3
-	VMULPS    xbf00003f<>+0(SB), Z0, Z4
-	VMULPS    xbf00003f<>+0(SB), Z1, Z5
-	VADDPS    x3f7fffff<>+0(SB), Z4, Z4
-	VADDPS    x3f7fffff<>+0(SB), Z5, Z5
-	VMULPS    xbe7fae7e<>+0(SB), Z0, Z8
-	VMULPS    xbe7fae7e<>+0(SB), Z1, Z9
-	VADDPS    x3eaaac56<>+0(SB), Z8, Z8
-	VADDPS    x3eaaac56<>+0(SB), Z9, Z9
-	VMULPS    xbe30edc8<>+0(SB), Z0, Z22
-	VMULPS    xbe30edc8<>+0(SB), Z1, Z23
-	VADDPS    x3e4be9a6<>+0(SB), Z22, Z22
-	VADDPS    x3e4be9a6<>+0(SB), Z23, Z23
-	VMULPS    xbdcaa823<>+0(SB), Z0, Z24
-	VMULPS    xbdcaa823<>+0(SB), Z1, Z25
-	VADDPS    x3e2521fe<>+0(SB), Z24, Z24
-	VADDPS    x3e2521fe<>+0(SB), Z25, Z25
+	VPANDD    384(DI), Z0, Z0
+	VPANDD    384(DI), Z1, Z1
+	VPADDD    512(DI), Z0, Z0
+	VPADDD    512(DI), Z1, Z1
+	VSUBPS    640(DI), Z0, Z0
+	VSUBPS    640(DI), Z1, Z1
+	VMULPS    768(DI), Z2, Z2
+	VMULPS    768(DI), Z3, Z3
+	VMULPS    1024(DI), Z0, Z4
+	VMULPS    1024(DI), Z1, Z5
+	VADDPS    896(DI), Z4, Z4
+	VADDPS    896(DI), Z5, Z5
+	VMULPS    1280(DI), Z0, Z8
+	VMULPS    1280(DI), Z1, Z9
+	VADDPS    1152(DI), Z8, Z8
+	VADDPS    1152(DI), Z9, Z9
+	VMULPS    1536(DI), Z0, Z22
+	VMULPS    1536(DI), Z1, Z23
+	VADDPS    1408(DI), Z22, Z22
+	VADDPS    1408(DI), Z23, Z23
+	VMULPS    1792(DI), Z0, Z24
+	VMULPS    1792(DI), Z1, Z25
+	VADDPS    1664(DI), Z24, Z24
+	VADDPS    1664(DI), Z25, Z25
 	VMULPS    Z0, Z0, Z26
 	VMULPS    Z1, Z1, Z27
 	VMULPS    Z26, Z8, Z8
@@ -4370,18 +4614,18 @@ lanes:
 	VPXORD    Z3, Z1, Z1
 	VCVTDQ2PS Z6, Z2
 	VCVTDQ2PS Z7, Z3
-	VMULPS    x30000000<>+0(SB), Z2, Z2
-	VMULPS    x30000000<>+0(SB), Z3, Z3
+	VMULPS    128(DI), Z2, Z2
+	VMULPS    128(DI), Z3, Z3
 	VMULPS    Z2, Z2, Z4
 	VMULPS    Z3, Z3, Z5
-	VMULPS    xbf69d9a0<>+0(SB), Z4, Z6
-	VMULPS    xbf69d9a0<>+0(SB), Z5, Z7
-	VADDPS    x400e2c12<>+0(SB), Z6, Z6
-	VADDPS    x400e2c12<>+0(SB), Z7, Z7
-	VMULPS    xbbca8980<>+0(SB), Z4, Z8
-	VMULPS    xbbca8980<>+0(SB), Z5, Z9
-	VADDPS    x3de641b2<>+0(SB), Z8, Z8
-	VADDPS    x3de641b2<>+0(SB), Z9, Z9
+	VMULPS    2048(DI), Z4, Z6
+	VMULPS    2048(DI), Z5, Z7
+	VADDPS    1920(DI), Z6, Z6
+	VADDPS    1920(DI), Z7, Z7
+	VMULPS    2304(DI), Z4, Z8
+	VMULPS    2304(DI), Z5, Z9
+	VADDPS    2176(DI), Z8, Z8
+	VADDPS    2176(DI), Z9, Z9
 	VMULPS    Z4, Z4, Z22
 	VMULPS    Z5, Z5, Z23
 	VMULPS    Z22, Z8, Z8
@@ -4392,14 +4636,14 @@ lanes:
 	VMULPS    Z7, Z3, Z3
 	VMULPS    Z2, Z0, Z2
 	VMULPS    Z3, Z1, Z3
-	VMULPS    xbfdf52bf<>+0(SB), Z4, Z6
-	VMULPS    xbfdf52bf<>+0(SB), Z5, Z7
-	VADDPS    x3fb504f3<>+0(SB), Z6, Z6
-	VADDPS    x3fb504f3<>+0(SB), Z7, Z7
-	VMULPS    xbcf11842<>+0(SB), Z4, Z8
-	VMULPS    xbcf11842<>+0(SB), Z5, Z9
-	VADDPS    x3eb7a9a7<>+0(SB), Z8, Z8
-	VADDPS    x3eb7a9a7<>+0(SB), Z9, Z9
+	VMULPS    2560(DI), Z4, Z6
+	VMULPS    2560(DI), Z5, Z7
+	VADDPS    2432(DI), Z6, Z6
+	VADDPS    2432(DI), Z7, Z7
+	VMULPS    2816(DI), Z4, Z8
+	VMULPS    2816(DI), Z5, Z9
+	VADDPS    2688(DI), Z8, Z8
+	VADDPS    2688(DI), Z9, Z9
 	VMULPS    Z4, Z4, Z4
 	VMULPS    Z5, Z5, Z5
 	VMULPS    Z4, Z8, Z8
@@ -4408,50 +4652,50 @@ lanes:
 	VADDPS    Z7, Z9, Z7
 	VMULPS    Z4, Z4, Z4
 	VMULPS    Z5, Z5, Z5
-	VMULPS    x3a9f112b<>+0(SB), Z4, Z4
-	VMULPS    x3a9f112b<>+0(SB), Z5, Z5
+	VMULPS    2944(DI), Z4, Z4
+	VMULPS    2944(DI), Z5, Z5
 	VADDPS    Z6, Z4, Z4
 	VADDPS    Z7, Z5, Z5
 	VMULPS    Z4, Z0, Z0
 	VMULPS    Z5, Z1, Z1
 	VPSRLD    $0x01, Z10, Z4
 	VPSRLD    $0x01, Z11, Z5
-	VPORD     x00000001<>+0(SB), Z4, Z4
-	VPORD     x00000001<>+0(SB), Z5, Z5
+	VPORD     (DI), Z4, Z4
+	VPORD     (DI), Z5, Z5
 	VCVTDQ2PS Z4, Z4
 	VCVTDQ2PS Z5, Z5
-	VMULPS    x30000000<>+0(SB), Z4, Z4
-	VMULPS    x30000000<>+0(SB), Z5, Z5
-	VPADDD    xc0cafb0d<>+0(SB), Z4, Z4
-	VPADDD    xc0cafb0d<>+0(SB), Z5, Z5
+	VMULPS    128(DI), Z4, Z4
+	VMULPS    128(DI), Z5, Z5
+	VPADDD    256(DI), Z4, Z4
+	VPADDD    256(DI), Z5, Z5
 	VPSRAD    $0x17, Z4, Z6
 	VPSRAD    $0x17, Z5, Z7
 	VCVTDQ2PS Z6, Z6
 	VCVTDQ2PS Z7, Z7
-	VPANDD    x007fffff<>+0(SB), Z4, Z4
-	VPANDD    x007fffff<>+0(SB), Z5, Z5
-	VPADDD    x3f3504f3<>+0(SB), Z4, Z4
-	VPADDD    x3f3504f3<>+0(SB), Z5, Z5
-	VSUBPS    x3f800000<>+0(SB), Z4, Z4
-	VSUBPS    x3f800000<>+0(SB), Z5, Z5
-	VMULPS    xbf317218<>+0(SB), Z6, Z6
-	VMULPS    xbf317218<>+0(SB), Z7, Z7
-	VMULPS    xbf00003f<>+0(SB), Z4, Z8
-	VMULPS    xbf00003f<>+0(SB), Z5, Z9
-	VADDPS    x3f7fffff<>+0(SB), Z8, Z8
-	VADDPS    x3f7fffff<>+0(SB), Z9, Z9
-	VMULPS    xbe7fae7e<>+0(SB), Z4, Z10
-	VMULPS    xbe7fae7e<>+0(SB), Z5, Z11
-	VADDPS    x3eaaac56<>+0(SB), Z10, Z10
-	VADDPS    x3eaaac56<>+0(SB), Z11, Z11
-	VMULPS    xbe30edc8<>+0(SB), Z4, Z22
-	VMULPS    xbe30edc8<>+0(SB), Z5, Z23
-	VADDPS    x3e4be9a6<>+0(SB), Z22, Z22
-	VADDPS    x3e4be9a6<>+0(SB), Z23, Z23
-	VMULPS    xbdcaa823<>+0(SB), Z4, Z24
-	VMULPS    xbdcaa823<>+0(SB), Z5, Z25
-	VADDPS    x3e2521fe<>+0(SB), Z24, Z24
-	VADDPS    x3e2521fe<>+0(SB), Z25, Z25
+	VPANDD    384(DI), Z4, Z4
+	VPANDD    384(DI), Z5, Z5
+	VPADDD    512(DI), Z4, Z4
+	VPADDD    512(DI), Z5, Z5
+	VSUBPS    640(DI), Z4, Z4
+	VSUBPS    640(DI), Z5, Z5
+	VMULPS    768(DI), Z6, Z6
+	VMULPS    768(DI), Z7, Z7
+	VMULPS    1024(DI), Z4, Z8
+	VMULPS    1024(DI), Z5, Z9
+	VADDPS    896(DI), Z8, Z8
+	VADDPS    896(DI), Z9, Z9
+	VMULPS    1280(DI), Z4, Z10
+	VMULPS    1280(DI), Z5, Z11
+	VADDPS    1152(DI), Z10, Z10
+	VADDPS    1152(DI), Z11, Z11
+	VMULPS    1536(DI), Z4, Z22
+	VMULPS    1536(DI), Z5, Z23
+	VADDPS    1408(DI), Z22, Z22
+	VADDPS    1408(DI), Z23, Z23
+	VMULPS    1792(DI), Z4, Z24
+	VMULPS    1792(DI), Z5, Z25
+	VADDPS    1664(DI), Z24, Z24
+	VADDPS    1664(DI), Z25, Z25
 	VMULPS    Z4, Z4, Z26
 	VMULPS    Z5, Z5, Z27
 	VMULPS    Z26, Z10, Z10
@@ -4480,18 +4724,18 @@ lanes:
 	VPXORD    Z7, Z5, Z5
 	VCVTDQ2PS Z12, Z6
 	VCVTDQ2PS Z13, Z7
-	VMULPS    x30000000<>+0(SB), Z6, Z6
-	VMULPS    x30000000<>+0(SB), Z7, Z7
+	VMULPS    128(DI), Z6, Z6
+	VMULPS    128(DI), Z7, Z7
 	VMULPS    Z6, Z6, Z8
 	VMULPS    Z7, Z7, Z9
-	VMULPS    xbf69d9a0<>+0(SB), Z8, Z10
-	VMULPS    xbf69d9a0<>+0(SB), Z9, Z11
-	VADDPS    x400e2c12<>+0(SB), Z10, Z10
-	VADDPS    x400e2c12<>+0(SB), Z11, Z11
-	VMULPS    xbbca8980<>+0(SB), Z8, Z12
-	VMULPS    xbbca8980<>+0(SB), Z9, Z13
-	VADDPS    x3de641b2<>+0(SB), Z12, Z12
-	VADDPS    x3de641b2<>+0(SB), Z13, Z13
+	VMULPS    2048(DI), Z8, Z10
+	VMULPS    2048(DI), Z9, Z11
+	VADDPS    1920(DI), Z10, Z10
+	VADDPS    1920(DI), Z11, Z11
+	VMULPS    2304(DI), Z8, Z12
+	VMULPS    2304(DI), Z9, Z13
+	VADDPS    2176(DI), Z12, Z12
+	VADDPS    2176(DI), Z13, Z13
 	VMULPS    Z8, Z8, Z22
 	VMULPS    Z9, Z9, Z23
 	VMULPS    Z22, Z12, Z12
@@ -4502,14 +4746,14 @@ lanes:
 	VMULPS    Z11, Z7, Z7
 	VMULPS    Z6, Z4, Z6
 	VMULPS    Z7, Z5, Z7
-	VMULPS    xbfdf52bf<>+0(SB), Z8, Z10
-	VMULPS    xbfdf52bf<>+0(SB), Z9, Z11
-	VADDPS    x3fb504f3<>+0(SB), Z10, Z10
-	VADDPS    x3fb504f3<>+0(SB), Z11, Z11
-	VMULPS    xbcf11842<>+0(SB), Z8, Z12
-	VMULPS    xbcf11842<>+0(SB), Z9, Z13
-	VADDPS    x3eb7a9a7<>+0(SB), Z12, Z12
-	VADDPS    x3eb7a9a7<>+0(SB), Z13, Z13
+	VMULPS    2560(DI), Z8, Z10
+	VMULPS    2560(DI), Z9, Z11
+	VADDPS    2432(DI), Z10, Z10
+	VADDPS    2432(DI), Z11, Z11
+	VMULPS    2816(DI), Z8, Z12
+	VMULPS    2816(DI), Z9, Z13
+	VADDPS    2688(DI), Z12, Z12
+	VADDPS    2688(DI), Z13, Z13
 	VMULPS    Z8, Z8, Z8
 	VMULPS    Z9, Z9, Z9
 	VMULPS    Z8, Z12, Z12
@@ -4518,50 +4762,50 @@ lanes:
 	VADDPS    Z11, Z13, Z11
 	VMULPS    Z8, Z8, Z8
 	VMULPS    Z9, Z9, Z9
-	VMULPS    x3a9f112b<>+0(SB), Z8, Z8
-	VMULPS    x3a9f112b<>+0(SB), Z9, Z9
+	VMULPS    2944(DI), Z8, Z8
+	VMULPS    2944(DI), Z9, Z9
 	VADDPS    Z10, Z8, Z8
 	VADDPS    Z11, Z9, Z9
 	VMULPS    Z8, Z4, Z4
 	VMULPS    Z9, Z5, Z5
 	VPSRLD    $0x01, Z14, Z8
 	VPSRLD    $0x01, Z15, Z9
-	VPORD     x00000001<>+0(SB), Z8, Z8
-	VPORD     x00000001<>+0(SB), Z9, Z9
+	VPORD     (DI), Z8, Z8
+	VPORD     (DI), Z9, Z9
 	VCVTDQ2PS Z8, Z8
 	VCVTDQ2PS Z9, Z9
-	VMULPS    x30000000<>+0(SB), Z8, Z8
-	VMULPS    x30000000<>+0(SB), Z9, Z9
-	VPADDD    xc0cafb0d<>+0(SB), Z8, Z8
-	VPADDD    xc0cafb0d<>+0(SB), Z9, Z9
+	VMULPS    128(DI), Z8, Z8
+	VMULPS    128(DI), Z9, Z9
+	VPADDD    256(DI), Z8, Z8
+	VPADDD    256(DI), Z9, Z9
 	VPSRAD    $0x17, Z8, Z10
 	VPSRAD    $0x17, Z9, Z11
 	VCVTDQ2PS Z10, Z10
 	VCVTDQ2PS Z11, Z11
-	VPANDD    x007fffff<>+0(SB), Z8, Z8
-	VPANDD    x007fffff<>+0(SB), Z9, Z9
-	VPADDD    x3f3504f3<>+0(SB), Z8, Z8
-	VPADDD    x3f3504f3<>+0(SB), Z9, Z9
-	VSUBPS    x3f800000<>+0(SB), Z8, Z8
-	VSUBPS    x3f800000<>+0(SB), Z9, Z9
-	VMULPS    xbf317218<>+0(SB), Z10, Z10
-	VMULPS    xbf317218<>+0(SB), Z11, Z11
-	VMULPS    xbf00003f<>+0(SB), Z8, Z12
-	VMULPS    xbf00003f<>+0(SB), Z9, Z13
-	VADDPS    x3f7fffff<>+0(SB), Z12, Z12
-	VADDPS    x3f7fffff<>+0(SB), Z13, Z13
-	VMULPS    xbe7fae7e<>+0(SB), Z8, Z14
-	VMULPS    xbe7fae7e<>+0(SB), Z9, Z15
-	VADDPS    x3eaaac56<>+0(SB), Z14, Z14
-	VADDPS    x3eaaac56<>+0(SB), Z15, Z15
-	VMULPS    xbe30edc8<>+0(SB), Z8, Z22
-	VMULPS    xbe30edc8<>+0(SB), Z9, Z23
-	VADDPS    x3e4be9a6<>+0(SB), Z22, Z22
-	VADDPS    x3e4be9a6<>+0(SB), Z23, Z23
-	VMULPS    xbdcaa823<>+0(SB), Z8, Z24
-	VMULPS    xbdcaa823<>+0(SB), Z9, Z25
-	VADDPS    x3e2521fe<>+0(SB), Z24, Z24
-	VADDPS    x3e2521fe<>+0(SB), Z25, Z25
+	VPANDD    384(DI), Z8, Z8
+	VPANDD    384(DI), Z9, Z9
+	VPADDD    512(DI), Z8, Z8
+	VPADDD    512(DI), Z9, Z9
+	VSUBPS    640(DI), Z8, Z8
+	VSUBPS    640(DI), Z9, Z9
+	VMULPS    768(DI), Z10, Z10
+	VMULPS    768(DI), Z11, Z11
+	VMULPS    1024(DI), Z8, Z12
+	VMULPS    1024(DI), Z9, Z13
+	VADDPS    896(DI), Z12, Z12
+	VADDPS    896(DI), Z13, Z13
+	VMULPS    1280(DI), Z8, Z14
+	VMULPS    1280(DI), Z9, Z15
+	VADDPS    1152(DI), Z14, Z14
+	VADDPS    1152(DI), Z15, Z15
+	VMULPS    1536(DI), Z8, Z22
+	VMULPS    1536(DI), Z9, Z23
+	VADDPS    1408(DI), Z22, Z22
+	VADDPS    1408(DI), Z23, Z23
+	VMULPS    1792(DI), Z8, Z24
+	VMULPS    1792(DI), Z9, Z25
+	VADDPS    1664(DI), Z24, Z24
+	VADDPS    1664(DI), Z25, Z25
 	VMULPS    Z8, Z8, Z26
 	VMULPS    Z9, Z9, Z27
 	VMULPS    Z26, Z14, Z14
@@ -4590,18 +4834,18 @@ lanes:
 	VPXORD    Z11, Z9, Z9
 	VCVTDQ2PS Z16, Z10
 	VCVTDQ2PS Z17, Z11
-	VMULPS    x30000000<>+0(SB), Z10, Z10
-	VMULPS    x30000000<>+0(SB), Z11, Z11
+	VMULPS    128(DI), Z10, Z10
+	VMULPS    128(DI), Z11, Z11
 	VMULPS    Z10, Z10, Z12
 	VMULPS    Z11, Z11, Z13
-	VMULPS    xbf69d9a0<>+0(SB), Z12, Z14
-	VMULPS    xbf69d9a0<>+0(SB), Z13, Z15
-	VADDPS    x400e2c12<>+0(SB), Z14, Z14
-	VADDPS    x400e2c12<>+0(SB), Z15, Z15
-	VMULPS    xbbca8980<>+0(SB), Z12, Z16
-	VMULPS    xbbca8980<>+0(SB), Z13, Z17
-	VADDPS    x3de641b2<>+0(SB), Z16, Z16
-	VADDPS    x3de641b2<>+0(SB), Z17, Z17
+	VMULPS    2048(DI), Z12, Z14
+	VMULPS    2048(DI), Z13, Z15
+	VADDPS    1920(DI), Z14, Z14
+	VADDPS    1920(DI), Z15, Z15
+	VMULPS    2304(DI), Z12, Z16
+	VMULPS    2304(DI), Z13, Z17
+	VADDPS    2176(DI), Z16, Z16
+	VADDPS    2176(DI), Z17, Z17
 	VMULPS    Z12, Z12, Z22
 	VMULPS    Z13, Z13, Z23
 	VMULPS    Z22, Z16, Z16
@@ -4612,14 +4856,14 @@ lanes:
 	VMULPS    Z15, Z11, Z11
 	VMULPS    Z10, Z8, Z10
 	VMULPS    Z11, Z9, Z11
-	VMULPS    xbfdf52bf<>+0(SB), Z12, Z14
-	VMULPS    xbfdf52bf<>+0(SB), Z13, Z15
-	VADDPS    x3fb504f3<>+0(SB), Z14, Z14
-	VADDPS    x3fb504f3<>+0(SB), Z15, Z15
-	VMULPS    xbcf11842<>+0(SB), Z12, Z16
-	VMULPS    xbcf11842<>+0(SB), Z13, Z17
-	VADDPS    x3eb7a9a7<>+0(SB), Z16, Z16
-	VADDPS    x3eb7a9a7<>+0(SB), Z17, Z17
+	VMULPS    2560(DI), Z12, Z14
+	VMULPS    2560(DI), Z13, Z15
+	VADDPS    2432(DI), Z14, Z14
+	VADDPS    2432(DI), Z15, Z15
+	VMULPS    2816(DI), Z12, Z16
+	VMULPS    2816(DI), Z13, Z17
+	VADDPS    2688(DI), Z16, Z16
+	VADDPS    2688(DI), Z17, Z17
 	VMULPS    Z12, Z12, Z12
 	VMULPS    Z13, Z13, Z13
 	VMULPS    Z12, Z16, Z16
@@ -4628,50 +4872,50 @@ lanes:
 	VADDPS    Z15, Z17, Z15
 	VMULPS    Z12, Z12, Z12
 	VMULPS    Z13, Z13, Z13
-	VMULPS    x3a9f112b<>+0(SB), Z12, Z12
-	VMULPS    x3a9f112b<>+0(SB), Z13, Z13
+	VMULPS    2944(DI), Z12, Z12
+	VMULPS    2944(DI), Z13, Z13
 	VADDPS    Z14, Z12, Z12
 	VADDPS    Z15, Z13, Z13
 	VMULPS    Z12, Z8, Z8
 	VMULPS    Z13, Z9, Z9
 	VPSRLD    $0x01, Z18, Z12
 	VPSRLD    $0x01, Z19, Z13
-	VPORD     x00000001<>+0(SB), Z12, Z12
-	VPORD     x00000001<>+0(SB), Z13, Z13
+	VPORD     (DI), Z12, Z12
+	VPORD     (DI), Z13, Z13
 	VCVTDQ2PS Z12, Z12
 	VCVTDQ2PS Z13, Z13
-	VMULPS    x30000000<>+0(SB), Z12, Z12
-	VMULPS    x30000000<>+0(SB), Z13, Z13
-	VPADDD    xc0cafb0d<>+0(SB), Z12, Z12
-	VPADDD    xc0cafb0d<>+0(SB), Z13, Z13
+	VMULPS    128(DI), Z12, Z12
+	VMULPS    128(DI), Z13, Z13
+	VPADDD    256(DI), Z12, Z12
+	VPADDD    256(DI), Z13, Z13
 	VPSRAD    $0x17, Z12, Z14
 	VPSRAD    $0x17, Z13, Z15
 	VCVTDQ2PS Z14, Z14
 	VCVTDQ2PS Z15, Z15
-	VPANDD    x007fffff<>+0(SB), Z12, Z12
-	VPANDD    x007fffff<>+0(SB), Z13, Z13
-	VPADDD    x3f3504f3<>+0(SB), Z12, Z12
-	VPADDD    x3f3504f3<>+0(SB), Z13, Z13
-	VSUBPS    x3f800000<>+0(SB), Z12, Z12
-	VSUBPS    x3f800000<>+0(SB), Z13, Z13
-	VMULPS    xbf317218<>+0(SB), Z14, Z14
-	VMULPS    xbf317218<>+0(SB), Z15, Z15
-	VMULPS    xbf00003f<>+0(SB), Z12, Z16
-	VMULPS    xbf00003f<>+0(SB), Z13, Z17
-	VADDPS    x3f7fffff<>+0(SB), Z16, Z16
-	VADDPS    x3f7fffff<>+0(SB), Z17, Z17
-	VMULPS    xbe7fae7e<>+0(SB), Z12, Z18
-	VMULPS    xbe7fae7e<>+0(SB), Z13, Z19
-	VADDPS    x3eaaac56<>+0(SB), Z18, Z18
-	VADDPS    x3eaaac56<>+0(SB), Z19, Z19
-	VMULPS    xbe30edc8<>+0(SB), Z12, Z22
-	VMULPS    xbe30edc8<>+0(SB), Z13, Z23
-	VADDPS    x3e4be9a6<>+0(SB), Z22, Z22
-	VADDPS    x3e4be9a6<>+0(SB), Z23, Z23
-	VMULPS    xbdcaa823<>+0(SB), Z12, Z24
-	VMULPS    xbdcaa823<>+0(SB), Z13, Z25
-	VADDPS    x3e2521fe<>+0(SB), Z24, Z24
-	VADDPS    x3e2521fe<>+0(SB), Z25, Z25
+	VPANDD    384(DI), Z12, Z12
+	VPANDD    384(DI), Z13, Z13
+	VPADDD    512(DI), Z12, Z12
+	VPADDD    512(DI), Z13, Z13
+	VSUBPS    640(DI), Z12, Z12
+	VSUBPS    640(DI), Z13, Z13
+	VMULPS    768(DI), Z14, Z14
+	VMULPS    768(DI), Z15, Z15
+	VMULPS    1024(DI), Z12, Z16
+	VMULPS    1024(DI), Z13, Z17
+	VADDPS    896(DI), Z16, Z16
+	VADDPS    896(DI), Z17, Z17
+	VMULPS    1280(DI), Z12, Z18
+	VMULPS    1280(DI), Z13, Z19
+	VADDPS    1152(DI), Z18, Z18
+	VADDPS    1152(DI), Z19, Z19
+	VMULPS    1536(DI), Z12, Z22
+	VMULPS    1536(DI), Z13, Z23
+	VADDPS    1408(DI), Z22, Z22
+	VADDPS    1408(DI), Z23, Z23
+	VMULPS    1792(DI), Z12, Z24
+	VMULPS    1792(DI), Z13, Z25
+	VADDPS    1664(DI), Z24, Z24
+	VADDPS    1664(DI), Z25, Z25
 	VMULPS    Z12, Z12, Z26
 	VMULPS    Z13, Z13, Z27
 	VMULPS    Z26, Z18, Z18
@@ -4694,12 +4938,12 @@ lanes:
 	VSUBPS    Z13, Z15, Z13
 	VPSRLD    $0x01, Z20, Z14
 	VPSRLD    $0x01, Z21, Z15
-	VPORD     x00000001<>+0(SB), Z14, Z14
-	VPORD     x00000001<>+0(SB), Z15, Z15
+	VPORD     (DI), Z14, Z14
+	VPORD     (DI), Z15, Z15
 	VCVTDQ2PS Z14, Z14
 	VCVTDQ2PS Z15, Z15
-	VMULPS    x30000000<>+0(SB), Z14, Z14
-	VMULPS    x30000000<>+0(SB), Z15, Z15
+	VMULPS    128(DI), Z14, Z14
+	VMULPS    128(DI), Z15, Z15
 	VMOVUPS   1024(BX), Z16
 	VMOVUPS   1088(BX), Z17
 	VMOVUPS   1280(BX), Z18
@@ -4710,9 +4954,9 @@ lanes:
 	VMOVUPS   1856(BX), Z23
 	VADDPS    2560(CX), Z16, Z24
 	VADDPS    2560(CX), Z17, Z25
-	VMOVUPS   x00000000<>+0(SB), Z26
+	VMOVUPS   3328(DI), Z26
 	VCMPPS    $0x02, Z16, Z26, K1
-	VMOVUPS   x00000000<>+0(SB), Z26
+	VMOVUPS   3328(DI), Z26
 	VCMPPS    $0x02, Z17, Z26, K2
 	VMOVUPS.Z Z16, K1, Z26
 	VMOVUPS.Z Z17, K2, Z27
@@ -4888,8 +5132,8 @@ lanes:
 	VSUBPS    Z15, Z25, Z15
 	VMULPS    2944(CX), Z14, Z24
 	VMULPS    2944(CX), Z15, Z25
-	VADDPS    x3f800000<>+0(SB), Z24, Z24
-	VADDPS    x3f800000<>+0(SB), Z25, Z25
+	VADDPS    640(DI), Z24, Z24
+	VADDPS    640(DI), Z25, Z25
 	VMULPS    2880(CX), Z14, Z14
 	VMULPS    2880(CX), Z15, Z15
 	VMULPS    Z12, Z14, Z14
@@ -4978,36 +5222,36 @@ lanes:
 	VSUBPS    Z10, Z14, Z10
 	VMOVUPS   2688(CX), Z14
 	VSUBPS    Z11, Z14, Z11
-	VCMPPS    $0x02, xc2700000<>+0(SB), Z10, K1
-	VCMPPS    $0x02, xc2700000<>+0(SB), Z11, K2
+	VCMPPS    $0x02, 3584(DI), Z10, K1
+	VCMPPS    $0x02, 3584(DI), Z11, K2
 	VMOVUPS   Z10, Z10
-	VMOVUPS   xc2700000<>+0(SB), K1, Z10
+	VMOVUPS   3584(DI), K1, Z10
 	VMOVUPS   Z11, Z11
-	VMOVUPS   xc2700000<>+0(SB), K2, Z11
-	VCMPPS    $0x02, x42700000<>+0(SB), Z10, K1
-	VCMPPS    $0x02, x42700000<>+0(SB), Z11, K2
-	VMOVUPS   x42700000<>+0(SB), Z14
+	VMOVUPS   3584(DI), K2, Z11
+	VCMPPS    $0x02, 3712(DI), Z10, K1
+	VCMPPS    $0x02, 3712(DI), Z11, K2
+	VMOVUPS   3712(DI), Z14
 	VMOVUPS   Z10, K1, Z14
-	VMOVUPS   x42700000<>+0(SB), Z10
+	VMOVUPS   3712(DI), Z10
 	VMOVUPS   Z11, K2, Z10
-	VADDPS    x4b400000<>+0(SB), Z14, Z11
-	VADDPS    x4b400000<>+0(SB), Z10, Z15
-	VSUBPS    x4b400000<>+0(SB), Z11, Z28
-	VSUBPS    x4b400000<>+0(SB), Z15, Z29
+	VADDPS    3840(DI), Z14, Z11
+	VADDPS    3840(DI), Z10, Z15
+	VSUBPS    3840(DI), Z11, Z28
+	VSUBPS    3840(DI), Z15, Z29
 	VMOVUPS   Z26, 640(SP)
 	VSUBPS    Z28, Z14, Z14
 	VMOVUPS   Z27, 704(SP)
 	VSUBPS    Z29, Z10, Z10
-	VMULPS    x3f317061<>+0(SB), Z14, Z26
-	VMULPS    x3f317061<>+0(SB), Z10, Z27
-	VADDPS    x3f800000<>+0(SB), Z26, Z26
-	VADDPS    x3f800000<>+0(SB), Z27, Z27
-	VMULPS    x3d650e71<>+0(SB), Z14, Z28
-	VMULPS    x3d650e71<>+0(SB), Z10, Z29
+	VMULPS    3968(DI), Z14, Z26
+	VMULPS    3968(DI), Z10, Z27
+	VADDPS    640(DI), Z26, Z26
+	VADDPS    640(DI), Z27, Z27
+	VMULPS    4224(DI), Z14, Z28
+	VMULPS    4224(DI), Z10, Z29
 	VMOVUPS   Z22, 768(SP)
-	VADDPS    x3e75fd26<>+0(SB), Z28, Z22
+	VADDPS    4096(DI), Z28, Z22
 	VMOVUPS   Z23, 832(SP)
-	VADDPS    x3e75fd26<>+0(SB), Z29, Z23
+	VADDPS    4096(DI), Z29, Z23
 	VMULPS    Z14, Z14, Z14
 	VMULPS    Z10, Z10, Z10
 	VMULPS    Z14, Z22, Z22
@@ -5016,8 +5260,8 @@ lanes:
 	VADDPS    Z27, Z23, Z23
 	VMULPS    Z14, Z14, Z14
 	VMULPS    Z10, Z10, Z10
-	VMULPS    x3c1e5fb0<>+0(SB), Z14, Z14
-	VMULPS    x3c1e5fb0<>+0(SB), Z10, Z10
+	VMULPS    4352(DI), Z14, Z14
+	VMULPS    4352(DI), Z10, Z10
 	VADDPS    Z22, Z14, Z14
 	VADDPS    Z23, Z10, Z10
 	VPSLLD    $0x17, Z11, Z11
@@ -5042,36 +5286,36 @@ lanes:
 	VSUBPS    Z22, Z26, Z22
 	VMOVUPS   2688(CX), Z26
 	VSUBPS    Z23, Z26, Z23
-	VCMPPS    $0x02, xc2700000<>+0(SB), Z22, K1
-	VCMPPS    $0x02, xc2700000<>+0(SB), Z23, K2
+	VCMPPS    $0x02, 3584(DI), Z22, K1
+	VCMPPS    $0x02, 3584(DI), Z23, K2
 	VMOVUPS   Z22, Z22
-	VMOVUPS   xc2700000<>+0(SB), K1, Z22
+	VMOVUPS   3584(DI), K1, Z22
 	VMOVUPS   Z23, Z23
-	VMOVUPS   xc2700000<>+0(SB), K2, Z23
-	VCMPPS    $0x02, x42700000<>+0(SB), Z22, K1
-	VCMPPS    $0x02, x42700000<>+0(SB), Z23, K2
-	VMOVUPS   x42700000<>+0(SB), Z26
+	VMOVUPS   3584(DI), K2, Z23
+	VCMPPS    $0x02, 3712(DI), Z22, K1
+	VCMPPS    $0x02, 3712(DI), Z23, K2
+	VMOVUPS   3712(DI), Z26
 	VMOVUPS   Z22, K1, Z26
-	VMOVUPS   x42700000<>+0(SB), Z22
+	VMOVUPS   3712(DI), Z22
 	VMOVUPS   Z23, K2, Z22
-	VADDPS    x4b400000<>+0(SB), Z26, Z23
-	VADDPS    x4b400000<>+0(SB), Z22, Z27
-	VSUBPS    x4b400000<>+0(SB), Z23, Z28
-	VSUBPS    x4b400000<>+0(SB), Z27, Z29
+	VADDPS    3840(DI), Z26, Z23
+	VADDPS    3840(DI), Z22, Z27
+	VSUBPS    3840(DI), Z23, Z28
+	VSUBPS    3840(DI), Z27, Z29
 	VMOVUPS   Z16, 896(SP)
 	VSUBPS    Z28, Z26, Z16
 	VMOVUPS   Z17, 960(SP)
 	VSUBPS    Z29, Z22, Z17
-	VMULPS    x3f317061<>+0(SB), Z16, Z22
-	VMULPS    x3f317061<>+0(SB), Z17, Z26
-	VADDPS    x3f800000<>+0(SB), Z22, Z22
-	VADDPS    x3f800000<>+0(SB), Z26, Z26
-	VMULPS    x3d650e71<>+0(SB), Z16, Z28
-	VMULPS    x3d650e71<>+0(SB), Z17, Z29
+	VMULPS    3968(DI), Z16, Z22
+	VMULPS    3968(DI), Z17, Z26
+	VADDPS    640(DI), Z22, Z22
+	VADDPS    640(DI), Z26, Z26
+	VMULPS    4224(DI), Z16, Z28
+	VMULPS    4224(DI), Z17, Z29
 	VMOVUPS   Z6, 1024(SP)
-	VADDPS    x3e75fd26<>+0(SB), Z28, Z6
+	VADDPS    4096(DI), Z28, Z6
 	VMOVUPS   Z7, 1088(SP)
-	VADDPS    x3e75fd26<>+0(SB), Z29, Z7
+	VADDPS    4096(DI), Z29, Z7
 	VMULPS    Z16, Z16, Z16
 	VMULPS    Z17, Z17, Z17
 	VMULPS    Z16, Z6, Z6
@@ -5080,8 +5324,8 @@ lanes:
 	VADDPS    Z26, Z7, Z7
 	VMULPS    Z16, Z16, Z16
 	VMULPS    Z17, Z17, Z17
-	VMULPS    x3c1e5fb0<>+0(SB), Z16, Z16
-	VMULPS    x3c1e5fb0<>+0(SB), Z17, Z17
+	VMULPS    4352(DI), Z16, Z16
+	VMULPS    4352(DI), Z17, Z17
 	VADDPS    Z6, Z16, Z6
 	VADDPS    Z7, Z17, Z7
 	VPSLLD    $0x17, Z23, Z16
@@ -5098,8 +5342,8 @@ lanes:
 	VMULPS    Z13, Z7, Z7
 	VADDPS    Z6, Z11, Z6
 	VADDPS    Z7, Z10, Z7
-	VMULPS    x3f000000<>+0(SB), Z6, Z6
-	VMULPS    x3f000000<>+0(SB), Z7, Z7
+	VMULPS    4480(DI), Z6, Z6
+	VMULPS    4480(DI), Z7, Z7
 	VADDPS    Z6, Z0, Z0
 	VADDPS    Z7, Z1, Z1
 	VPERMPS   1088(CX), Z8, Z6
@@ -5128,8 +5372,8 @@ lanes:
 	VMULPS    192(SP), Z15, Z15
 	VMULPS    Z6, Z14, Z6
 	VMULPS    Z7, Z15, Z7
-	VPANDD    x7fffffff<>+0(SB), Z12, Z12
-	VPANDD    x7fffffff<>+0(SB), Z13, Z13
+	VPANDD    3072(DI), Z12, Z12
+	VPANDD    3072(DI), Z13, Z13
 	VADDPS    Z6, Z12, Z14
 	VADDPS    Z7, Z13, Z15
 	VADDPS    Z12, Z14, Z16
@@ -5162,13 +5406,13 @@ lanes:
 	VMOVUPS   Z7, K4, Z6
 	VADDPS    Z10, Z14, Z7
 	VADDPS    Z6, Z12, Z6
-	VADDPS    x03aa2425<>+0(SB), Z7, Z7
-	VADDPS    x03aa2425<>+0(SB), Z6, Z6
+	VADDPS    3200(DI), Z7, Z7
+	VADDPS    3200(DI), Z6, Z6
 	VDIVPS    Z7, Z14, Z7
 	VDIVPS    Z6, Z12, Z6
-	VMOVUPS   x3f800000<>+0(SB), Z10
+	VMOVUPS   640(DI), Z10
 	VMOVUPS   Z7, K1, Z10
-	VMOVUPS   x3f800000<>+0(SB), Z7
+	VMOVUPS   640(DI), Z7
 	VMOVUPS   Z6, K2, Z7
 	VMULPS    Z2, Z10, Z2
 	VMULPS    Z3, Z7, Z3
@@ -5188,8 +5432,8 @@ lanes:
 	VADDPS    832(SP), Z3, Z3
 	VMOVUPS   Z2, 1792(BX)
 	VMOVUPS   Z3, 1856(BX)
-	VMOVUPS.Z x0000000f<>+0(SB), K1, Z2
-	VMOVUPS.Z x0000000f<>+0(SB), K2, Z3
+	VMOVUPS.Z 3456(DI), K1, Z2
+	VMOVUPS.Z 3456(DI), K2, Z3
 	VMOVUPS   Z2, 2048(BX)
 	VMOVUPS   Z3, 2112(BX)
 	VPERMPS   3264(CX), Z8, Z2
@@ -5222,11 +5466,11 @@ lanes:
 	VMULPS    Z3, Z3, Z13
 	VADDPS    Z12, Z4, Z4
 	VADDPS    Z13, Z5, Z5
-	VMULPS    x3f000000<>+0(SB), Z4, Z4
-	VMULPS    x3f000000<>+0(SB), Z5, Z5
-	VMOVUPS   x3fc00000<>+0(SB), Z12
+	VMULPS    4480(DI), Z4, Z4
+	VMULPS    4480(DI), Z5, Z5
+	VMOVUPS   4608(DI), Z12
 	VSUBPS    Z4, Z12, Z4
-	VMOVUPS   x3fc00000<>+0(SB), Z12
+	VMOVUPS   4608(DI), Z12
 	VSUBPS    Z5, Z12, Z5
 	VMULPS    Z4, Z6, Z6
 	VMULPS    Z5, Z11, Z11
@@ -5277,9 +5521,9 @@ lanes:
 	VMOVUPS.Z Z4, K1, Z4
 	VMOVUPS.Z Z5, K2, Z5
 	VMOVUPS   Z0, Z0
-	VMOVUPS   x00000000<>+0(SB), K1, Z0
+	VMOVUPS   3328(DI), K1, Z0
 	VMOVUPS   Z1, Z1
-	VMOVUPS   x00000000<>+0(SB), K2, Z1
+	VMOVUPS   3328(DI), K2, Z1
 	VMOVUPS   Z0, 2304(BX)
 	VMOVUPS   Z1, 2368(BX)
 	VMOVUPS   Z2, Z0
@@ -5288,8 +5532,8 @@ lanes:
 	VMOVUPS   2496(CX), K2, Z1
 	VMOVUPS   Z0, 2560(BX)
 	VMOVUPS   Z1, 2624(BX)
-	VMOVUPS.Z x3f800000<>+0(SB), K1, Z0
-	VMOVUPS.Z x3f800000<>+0(SB), K2, Z1
+	VMOVUPS.Z 640(DI), K1, Z0
+	VMOVUPS.Z 640(DI), K2, Z1
 	VMOVUPS   2816(BX), Z2
 	VMOVUPS   2880(BX), Z3
 	VADDPS    Z2, Z0, Z0

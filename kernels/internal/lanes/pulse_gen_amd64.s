@@ -9,6 +9,8 @@ TEXT ·plainPulseAVX2(SB), $0-24
 	MOVQ t+8(FP), CX
 	MOVQ steps+16(FP), DX
 	LEAQ 256(AX), SI
+	LEAQ constants<>+63(SB), DI
+	ANDQ $-64, DI
 
 step:
 	MOVQ AX, BX
@@ -65,24 +67,24 @@ lanes:
 	VMOVUPS   Y1, 512(BX)
 	VMOVUPS   Y2, 768(BX)
 	VPSRLD    $0x01, Y4, Y0
-	VPOR      x00000001<>+0(SB), Y0, Y0
+	VPOR      (DI), Y0, Y0
 	VCVTDQ2PS Y0, Y0
-	VMULPS    x30000000<>+0(SB), Y0, Y0
-	VPADDD    xc0cafb0d<>+0(SB), Y0, Y0
+	VMULPS    128(DI), Y0, Y0
+	VPADDD    256(DI), Y0, Y0
 	VPSRAD    $0x17, Y0, Y1
 	VCVTDQ2PS Y1, Y1
-	VPAND     x007fffff<>+0(SB), Y0, Y0
-	VPADDD    x3f3504f3<>+0(SB), Y0, Y0
-	VSUBPS    x3f800000<>+0(SB), Y0, Y0
-	VMULPS    xbf317218<>+0(SB), Y1, Y1
-	VMULPS    xbf00003f<>+0(SB), Y0, Y2
-	VADDPS    x3f7fffff<>+0(SB), Y2, Y2
-	VMULPS    xbe7fae7e<>+0(SB), Y0, Y4
-	VADDPS    x3eaaac56<>+0(SB), Y4, Y4
-	VMULPS    xbe30edc8<>+0(SB), Y0, Y6
-	VADDPS    x3e4be9a6<>+0(SB), Y6, Y6
-	VMULPS    xbdcaa823<>+0(SB), Y0, Y7
-	VADDPS    x3e2521fe<>+0(SB), Y7, Y7
+	VPAND     384(DI), Y0, Y0
+	VPADDD    512(DI), Y0, Y0
+	VSUBPS    640(DI), Y0, Y0
+	VMULPS    768(DI), Y1, Y1
+	VMULPS    1024(DI), Y0, Y2
+	VADDPS    896(DI), Y2, Y2
+	VMULPS    1280(DI), Y0, Y4
+	VADDPS    1152(DI), Y4, Y4
+	VMULPS    1536(DI), Y0, Y6
+	VADDPS    1408(DI), Y6, Y6
+	VMULPS    1792(DI), Y0, Y7
+	VADDPS    1664(DI), Y7, Y7
 	VMULPS    Y0, Y0, Y8
 	VMULPS    Y8, Y4, Y4
 	VADDPS    Y2, Y4, Y2
@@ -95,23 +97,23 @@ lanes:
 	VSUBPS    Y0, Y1, Y0
 	VMOVUPS   1024(BX), Y1
 	VMULPS    (CX), Y0, Y2
-	VMULPS    xbfb8aa3b<>+0(SB), Y2, Y2
-	VCMPPS    $0x02, xc2700000<>+0(SB), Y2, Y4
-	VBLENDVPS Y4, xc2700000<>+0(SB), Y2, Y2
-	VADDPS    x4b400000<>+0(SB), Y2, Y4
-	VSUBPS    x4b400000<>+0(SB), Y4, Y6
+	VMULPS    1920(DI), Y2, Y2
+	VCMPPS    $0x02, 2048(DI), Y2, Y4
+	VBLENDVPS Y4, 2048(DI), Y2, Y2
+	VADDPS    2176(DI), Y2, Y4
+	VSUBPS    2176(DI), Y4, Y6
 	VSUBPS    Y6, Y2, Y2
 	VPSLLD    $0x17, Y4, Y4
-	VPADDD    x3f800000<>+0(SB), Y4, Y4
-	VMOVUPS   x3f800000<>+0(SB), Y6
+	VPADDD    640(DI), Y4, Y4
+	VMOVUPS   640(DI), Y6
 	VSUBPS    Y4, Y6, Y6
 	VMULPS    Y2, Y4, Y4
-	VMULPS    x3e75fdf0<>+0(SB), Y2, Y7
-	VADDPS    x3f317218<>+0(SB), Y7, Y7
-	VMULPS    x3c1d952a<>+0(SB), Y2, Y8
-	VADDPS    x3d6357b6<>+0(SB), Y8, Y8
-	VMULPS    x392209c5<>+0(SB), Y2, Y9
-	VADDPS    x3aaf8448<>+0(SB), Y9, Y9
+	VMULPS    2432(DI), Y2, Y7
+	VADDPS    2304(DI), Y7, Y7
+	VMULPS    2688(DI), Y2, Y8
+	VADDPS    2560(DI), Y8, Y8
+	VMULPS    2944(DI), Y2, Y9
+	VADDPS    2816(DI), Y9, Y9
 	VMULPS    Y2, Y2, Y2
 	VMULPS    Y2, Y8, Y8
 	VADDPS    Y7, Y8, Y7
@@ -124,29 +126,29 @@ lanes:
 	VSUBPS    Y2, Y1, Y1
 	VMOVUPS   Y1, 1280(BX)
 	VPSRLD    $0x01, Y3, Y1
-	VPOR      x00000001<>+0(SB), Y1, Y1
+	VPOR      (DI), Y1, Y1
 	VCVTDQ2PS Y1, Y1
-	VMULPS    x30000000<>+0(SB), Y1, Y1
+	VMULPS    128(DI), Y1, Y1
 	VCMPPS    $0x02, 192(CX), Y1, Y1
 	VPSRLD    $0x01, Y5, Y3
-	VPOR      x00000001<>+0(SB), Y3, Y3
+	VPOR      (DI), Y3, Y3
 	VCVTDQ2PS Y3, Y3
-	VMULPS    x30000000<>+0(SB), Y3, Y3
-	VPADDD    xc0cafb0d<>+0(SB), Y3, Y3
+	VMULPS    128(DI), Y3, Y3
+	VPADDD    256(DI), Y3, Y3
 	VPSRAD    $0x17, Y3, Y4
 	VCVTDQ2PS Y4, Y4
-	VPAND     x007fffff<>+0(SB), Y3, Y3
-	VPADDD    x3f3504f3<>+0(SB), Y3, Y3
-	VSUBPS    x3f800000<>+0(SB), Y3, Y3
-	VMULPS    xbf317218<>+0(SB), Y4, Y4
-	VMULPS    xbf00003f<>+0(SB), Y3, Y5
-	VADDPS    x3f7fffff<>+0(SB), Y5, Y5
-	VMULPS    xbe7fae7e<>+0(SB), Y3, Y6
-	VADDPS    x3eaaac56<>+0(SB), Y6, Y6
-	VMULPS    xbe30edc8<>+0(SB), Y3, Y7
-	VADDPS    x3e4be9a6<>+0(SB), Y7, Y7
-	VMULPS    xbdcaa823<>+0(SB), Y3, Y8
-	VADDPS    x3e2521fe<>+0(SB), Y8, Y8
+	VPAND     384(DI), Y3, Y3
+	VPADDD    512(DI), Y3, Y3
+	VSUBPS    640(DI), Y3, Y3
+	VMULPS    768(DI), Y4, Y4
+	VMULPS    1024(DI), Y3, Y5
+	VADDPS    896(DI), Y5, Y5
+	VMULPS    1280(DI), Y3, Y6
+	VADDPS    1152(DI), Y6, Y6
+	VMULPS    1536(DI), Y3, Y7
+	VADDPS    1408(DI), Y7, Y7
+	VMULPS    1792(DI), Y3, Y8
+	VADDPS    1664(DI), Y8, Y8
 	VMULPS    Y3, Y3, Y9
 	VMULPS    Y9, Y6, Y6
 	VADDPS    Y5, Y6, Y5
@@ -163,7 +165,7 @@ lanes:
 	VSUBPS    Y2, Y1, Y1
 	VMOVUPS   1024(BX), Y2
 	VADDPS    Y2, Y1, Y1
-	VMOVUPS   x3f800000<>+0(SB), Y2
+	VMOVUPS   640(DI), Y2
 	VCMPPS    $0x02, Y1, Y2, Y2
 	VBLENDVPS Y2, 64(CX), Y1, Y1
 	VMOVUPS   Y1, 1024(BX)
@@ -173,13 +175,13 @@ lanes:
 	VMOVUPS   1792(BX), Y1
 	VADDPS    Y1, Y0, Y0
 	VMOVUPS   2048(BX), Y1
-	VBLENDVPS Y2, x00000000<>+0(SB), Y0, Y3
+	VBLENDVPS Y2, 3072(DI), Y0, Y3
 	VMOVUPS   Y3, 1792(BX)
 	VBLENDVPS Y2, 128(CX), Y1, Y3
 	VMOVUPS   Y3, 2048(BX)
 	VADDPS    Y1, Y0, Y0
 	VPAND     Y0, Y2, Y0
-	VPAND     x3f800000<>+0(SB), Y2, Y1
+	VPAND     640(DI), Y2, Y1
 	VMOVUPS   2304(BX), Y2
 	VADDPS    Y2, Y1, Y1
 	VMOVUPS   Y1, 2304(BX)
@@ -198,255 +200,631 @@ lanes:
 	VZEROUPPER
 	RET
 
-DATA x00000001<>+0(SB)/8, $0x0000000100000001
-DATA x00000001<>+8(SB)/8, $0x0000000100000001
-DATA x00000001<>+16(SB)/8, $0x0000000100000001
-DATA x00000001<>+24(SB)/8, $0x0000000100000001
-DATA x00000001<>+32(SB)/8, $0x0000000100000001
-DATA x00000001<>+40(SB)/8, $0x0000000100000001
-DATA x00000001<>+48(SB)/8, $0x0000000100000001
-DATA x00000001<>+56(SB)/8, $0x0000000100000001
-GLOBL x00000001<>(SB), RODATA|NOPTR, $64
-
-DATA x30000000<>+0(SB)/8, $0x3000000030000000
-DATA x30000000<>+8(SB)/8, $0x3000000030000000
-DATA x30000000<>+16(SB)/8, $0x3000000030000000
-DATA x30000000<>+24(SB)/8, $0x3000000030000000
-DATA x30000000<>+32(SB)/8, $0x3000000030000000
-DATA x30000000<>+40(SB)/8, $0x3000000030000000
-DATA x30000000<>+48(SB)/8, $0x3000000030000000
-DATA x30000000<>+56(SB)/8, $0x3000000030000000
-GLOBL x30000000<>(SB), RODATA|NOPTR, $64
-
-DATA xc0cafb0d<>+0(SB)/8, $0xc0cafb0dc0cafb0d
-DATA xc0cafb0d<>+8(SB)/8, $0xc0cafb0dc0cafb0d
-DATA xc0cafb0d<>+16(SB)/8, $0xc0cafb0dc0cafb0d
-DATA xc0cafb0d<>+24(SB)/8, $0xc0cafb0dc0cafb0d
-DATA xc0cafb0d<>+32(SB)/8, $0xc0cafb0dc0cafb0d
-DATA xc0cafb0d<>+40(SB)/8, $0xc0cafb0dc0cafb0d
-DATA xc0cafb0d<>+48(SB)/8, $0xc0cafb0dc0cafb0d
-DATA xc0cafb0d<>+56(SB)/8, $0xc0cafb0dc0cafb0d
-GLOBL xc0cafb0d<>(SB), RODATA|NOPTR, $64
-
-DATA x007fffff<>+0(SB)/8, $0x007fffff007fffff
-DATA x007fffff<>+8(SB)/8, $0x007fffff007fffff
-DATA x007fffff<>+16(SB)/8, $0x007fffff007fffff
-DATA x007fffff<>+24(SB)/8, $0x007fffff007fffff
-DATA x007fffff<>+32(SB)/8, $0x007fffff007fffff
-DATA x007fffff<>+40(SB)/8, $0x007fffff007fffff
-DATA x007fffff<>+48(SB)/8, $0x007fffff007fffff
-DATA x007fffff<>+56(SB)/8, $0x007fffff007fffff
-GLOBL x007fffff<>(SB), RODATA|NOPTR, $64
-
-DATA x3f3504f3<>+0(SB)/8, $0x3f3504f33f3504f3
-DATA x3f3504f3<>+8(SB)/8, $0x3f3504f33f3504f3
-DATA x3f3504f3<>+16(SB)/8, $0x3f3504f33f3504f3
-DATA x3f3504f3<>+24(SB)/8, $0x3f3504f33f3504f3
-DATA x3f3504f3<>+32(SB)/8, $0x3f3504f33f3504f3
-DATA x3f3504f3<>+40(SB)/8, $0x3f3504f33f3504f3
-DATA x3f3504f3<>+48(SB)/8, $0x3f3504f33f3504f3
-DATA x3f3504f3<>+56(SB)/8, $0x3f3504f33f3504f3
-GLOBL x3f3504f3<>(SB), RODATA|NOPTR, $64
-
-DATA x3f800000<>+0(SB)/8, $0x3f8000003f800000
-DATA x3f800000<>+8(SB)/8, $0x3f8000003f800000
-DATA x3f800000<>+16(SB)/8, $0x3f8000003f800000
-DATA x3f800000<>+24(SB)/8, $0x3f8000003f800000
-DATA x3f800000<>+32(SB)/8, $0x3f8000003f800000
-DATA x3f800000<>+40(SB)/8, $0x3f8000003f800000
-DATA x3f800000<>+48(SB)/8, $0x3f8000003f800000
-DATA x3f800000<>+56(SB)/8, $0x3f8000003f800000
-GLOBL x3f800000<>(SB), RODATA|NOPTR, $64
-
-DATA xbf317218<>+0(SB)/8, $0xbf317218bf317218
-DATA xbf317218<>+8(SB)/8, $0xbf317218bf317218
-DATA xbf317218<>+16(SB)/8, $0xbf317218bf317218
-DATA xbf317218<>+24(SB)/8, $0xbf317218bf317218
-DATA xbf317218<>+32(SB)/8, $0xbf317218bf317218
-DATA xbf317218<>+40(SB)/8, $0xbf317218bf317218
-DATA xbf317218<>+48(SB)/8, $0xbf317218bf317218
-DATA xbf317218<>+56(SB)/8, $0xbf317218bf317218
-GLOBL xbf317218<>(SB), RODATA|NOPTR, $64
-
-DATA x3f7fffff<>+0(SB)/8, $0x3f7fffff3f7fffff
-DATA x3f7fffff<>+8(SB)/8, $0x3f7fffff3f7fffff
-DATA x3f7fffff<>+16(SB)/8, $0x3f7fffff3f7fffff
-DATA x3f7fffff<>+24(SB)/8, $0x3f7fffff3f7fffff
-DATA x3f7fffff<>+32(SB)/8, $0x3f7fffff3f7fffff
-DATA x3f7fffff<>+40(SB)/8, $0x3f7fffff3f7fffff
-DATA x3f7fffff<>+48(SB)/8, $0x3f7fffff3f7fffff
-DATA x3f7fffff<>+56(SB)/8, $0x3f7fffff3f7fffff
-GLOBL x3f7fffff<>(SB), RODATA|NOPTR, $64
-
-DATA xbf00003f<>+0(SB)/8, $0xbf00003fbf00003f
-DATA xbf00003f<>+8(SB)/8, $0xbf00003fbf00003f
-DATA xbf00003f<>+16(SB)/8, $0xbf00003fbf00003f
-DATA xbf00003f<>+24(SB)/8, $0xbf00003fbf00003f
-DATA xbf00003f<>+32(SB)/8, $0xbf00003fbf00003f
-DATA xbf00003f<>+40(SB)/8, $0xbf00003fbf00003f
-DATA xbf00003f<>+48(SB)/8, $0xbf00003fbf00003f
-DATA xbf00003f<>+56(SB)/8, $0xbf00003fbf00003f
-GLOBL xbf00003f<>(SB), RODATA|NOPTR, $64
-
-DATA x3eaaac56<>+0(SB)/8, $0x3eaaac563eaaac56
-DATA x3eaaac56<>+8(SB)/8, $0x3eaaac563eaaac56
-DATA x3eaaac56<>+16(SB)/8, $0x3eaaac563eaaac56
-DATA x3eaaac56<>+24(SB)/8, $0x3eaaac563eaaac56
-DATA x3eaaac56<>+32(SB)/8, $0x3eaaac563eaaac56
-DATA x3eaaac56<>+40(SB)/8, $0x3eaaac563eaaac56
-DATA x3eaaac56<>+48(SB)/8, $0x3eaaac563eaaac56
-DATA x3eaaac56<>+56(SB)/8, $0x3eaaac563eaaac56
-GLOBL x3eaaac56<>(SB), RODATA|NOPTR, $64
-
-DATA xbe7fae7e<>+0(SB)/8, $0xbe7fae7ebe7fae7e
-DATA xbe7fae7e<>+8(SB)/8, $0xbe7fae7ebe7fae7e
-DATA xbe7fae7e<>+16(SB)/8, $0xbe7fae7ebe7fae7e
-DATA xbe7fae7e<>+24(SB)/8, $0xbe7fae7ebe7fae7e
-DATA xbe7fae7e<>+32(SB)/8, $0xbe7fae7ebe7fae7e
-DATA xbe7fae7e<>+40(SB)/8, $0xbe7fae7ebe7fae7e
-DATA xbe7fae7e<>+48(SB)/8, $0xbe7fae7ebe7fae7e
-DATA xbe7fae7e<>+56(SB)/8, $0xbe7fae7ebe7fae7e
-GLOBL xbe7fae7e<>(SB), RODATA|NOPTR, $64
-
-DATA x3e4be9a6<>+0(SB)/8, $0x3e4be9a63e4be9a6
-DATA x3e4be9a6<>+8(SB)/8, $0x3e4be9a63e4be9a6
-DATA x3e4be9a6<>+16(SB)/8, $0x3e4be9a63e4be9a6
-DATA x3e4be9a6<>+24(SB)/8, $0x3e4be9a63e4be9a6
-DATA x3e4be9a6<>+32(SB)/8, $0x3e4be9a63e4be9a6
-DATA x3e4be9a6<>+40(SB)/8, $0x3e4be9a63e4be9a6
-DATA x3e4be9a6<>+48(SB)/8, $0x3e4be9a63e4be9a6
-DATA x3e4be9a6<>+56(SB)/8, $0x3e4be9a63e4be9a6
-GLOBL x3e4be9a6<>(SB), RODATA|NOPTR, $64
-
-DATA xbe30edc8<>+0(SB)/8, $0xbe30edc8be30edc8
-DATA xbe30edc8<>+8(SB)/8, $0xbe30edc8be30edc8
-DATA xbe30edc8<>+16(SB)/8, $0xbe30edc8be30edc8
-DATA xbe30edc8<>+24(SB)/8, $0xbe30edc8be30edc8
-DATA xbe30edc8<>+32(SB)/8, $0xbe30edc8be30edc8
-DATA xbe30edc8<>+40(SB)/8, $0xbe30edc8be30edc8
-DATA xbe30edc8<>+48(SB)/8, $0xbe30edc8be30edc8
-DATA xbe30edc8<>+56(SB)/8, $0xbe30edc8be30edc8
-GLOBL xbe30edc8<>(SB), RODATA|NOPTR, $64
-
-DATA x3e2521fe<>+0(SB)/8, $0x3e2521fe3e2521fe
-DATA x3e2521fe<>+8(SB)/8, $0x3e2521fe3e2521fe
-DATA x3e2521fe<>+16(SB)/8, $0x3e2521fe3e2521fe
-DATA x3e2521fe<>+24(SB)/8, $0x3e2521fe3e2521fe
-DATA x3e2521fe<>+32(SB)/8, $0x3e2521fe3e2521fe
-DATA x3e2521fe<>+40(SB)/8, $0x3e2521fe3e2521fe
-DATA x3e2521fe<>+48(SB)/8, $0x3e2521fe3e2521fe
-DATA x3e2521fe<>+56(SB)/8, $0x3e2521fe3e2521fe
-GLOBL x3e2521fe<>(SB), RODATA|NOPTR, $64
-
-DATA xbdcaa823<>+0(SB)/8, $0xbdcaa823bdcaa823
-DATA xbdcaa823<>+8(SB)/8, $0xbdcaa823bdcaa823
-DATA xbdcaa823<>+16(SB)/8, $0xbdcaa823bdcaa823
-DATA xbdcaa823<>+24(SB)/8, $0xbdcaa823bdcaa823
-DATA xbdcaa823<>+32(SB)/8, $0xbdcaa823bdcaa823
-DATA xbdcaa823<>+40(SB)/8, $0xbdcaa823bdcaa823
-DATA xbdcaa823<>+48(SB)/8, $0xbdcaa823bdcaa823
-DATA xbdcaa823<>+56(SB)/8, $0xbdcaa823bdcaa823
-GLOBL xbdcaa823<>(SB), RODATA|NOPTR, $64
-
-DATA xbfb8aa3b<>+0(SB)/8, $0xbfb8aa3bbfb8aa3b
-DATA xbfb8aa3b<>+8(SB)/8, $0xbfb8aa3bbfb8aa3b
-DATA xbfb8aa3b<>+16(SB)/8, $0xbfb8aa3bbfb8aa3b
-DATA xbfb8aa3b<>+24(SB)/8, $0xbfb8aa3bbfb8aa3b
-DATA xbfb8aa3b<>+32(SB)/8, $0xbfb8aa3bbfb8aa3b
-DATA xbfb8aa3b<>+40(SB)/8, $0xbfb8aa3bbfb8aa3b
-DATA xbfb8aa3b<>+48(SB)/8, $0xbfb8aa3bbfb8aa3b
-DATA xbfb8aa3b<>+56(SB)/8, $0xbfb8aa3bbfb8aa3b
-GLOBL xbfb8aa3b<>(SB), RODATA|NOPTR, $64
-
-DATA xc2700000<>+0(SB)/8, $0xc2700000c2700000
-DATA xc2700000<>+8(SB)/8, $0xc2700000c2700000
-DATA xc2700000<>+16(SB)/8, $0xc2700000c2700000
-DATA xc2700000<>+24(SB)/8, $0xc2700000c2700000
-DATA xc2700000<>+32(SB)/8, $0xc2700000c2700000
-DATA xc2700000<>+40(SB)/8, $0xc2700000c2700000
-DATA xc2700000<>+48(SB)/8, $0xc2700000c2700000
-DATA xc2700000<>+56(SB)/8, $0xc2700000c2700000
-GLOBL xc2700000<>(SB), RODATA|NOPTR, $64
-
-DATA x4b400000<>+0(SB)/8, $0x4b4000004b400000
-DATA x4b400000<>+8(SB)/8, $0x4b4000004b400000
-DATA x4b400000<>+16(SB)/8, $0x4b4000004b400000
-DATA x4b400000<>+24(SB)/8, $0x4b4000004b400000
-DATA x4b400000<>+32(SB)/8, $0x4b4000004b400000
-DATA x4b400000<>+40(SB)/8, $0x4b4000004b400000
-DATA x4b400000<>+48(SB)/8, $0x4b4000004b400000
-DATA x4b400000<>+56(SB)/8, $0x4b4000004b400000
-GLOBL x4b400000<>(SB), RODATA|NOPTR, $64
-
-DATA x3f317218<>+0(SB)/8, $0x3f3172183f317218
-DATA x3f317218<>+8(SB)/8, $0x3f3172183f317218
-DATA x3f317218<>+16(SB)/8, $0x3f3172183f317218
-DATA x3f317218<>+24(SB)/8, $0x3f3172183f317218
-DATA x3f317218<>+32(SB)/8, $0x3f3172183f317218
-DATA x3f317218<>+40(SB)/8, $0x3f3172183f317218
-DATA x3f317218<>+48(SB)/8, $0x3f3172183f317218
-DATA x3f317218<>+56(SB)/8, $0x3f3172183f317218
-GLOBL x3f317218<>(SB), RODATA|NOPTR, $64
-
-DATA x3e75fdf0<>+0(SB)/8, $0x3e75fdf03e75fdf0
-DATA x3e75fdf0<>+8(SB)/8, $0x3e75fdf03e75fdf0
-DATA x3e75fdf0<>+16(SB)/8, $0x3e75fdf03e75fdf0
-DATA x3e75fdf0<>+24(SB)/8, $0x3e75fdf03e75fdf0
-DATA x3e75fdf0<>+32(SB)/8, $0x3e75fdf03e75fdf0
-DATA x3e75fdf0<>+40(SB)/8, $0x3e75fdf03e75fdf0
-DATA x3e75fdf0<>+48(SB)/8, $0x3e75fdf03e75fdf0
-DATA x3e75fdf0<>+56(SB)/8, $0x3e75fdf03e75fdf0
-GLOBL x3e75fdf0<>(SB), RODATA|NOPTR, $64
-
-DATA x3d6357b6<>+0(SB)/8, $0x3d6357b63d6357b6
-DATA x3d6357b6<>+8(SB)/8, $0x3d6357b63d6357b6
-DATA x3d6357b6<>+16(SB)/8, $0x3d6357b63d6357b6
-DATA x3d6357b6<>+24(SB)/8, $0x3d6357b63d6357b6
-DATA x3d6357b6<>+32(SB)/8, $0x3d6357b63d6357b6
-DATA x3d6357b6<>+40(SB)/8, $0x3d6357b63d6357b6
-DATA x3d6357b6<>+48(SB)/8, $0x3d6357b63d6357b6
-DATA x3d6357b6<>+56(SB)/8, $0x3d6357b63d6357b6
-GLOBL x3d6357b6<>(SB), RODATA|NOPTR, $64
-
-DATA x3c1d952a<>+0(SB)/8, $0x3c1d952a3c1d952a
-DATA x3c1d952a<>+8(SB)/8, $0x3c1d952a3c1d952a
-DATA x3c1d952a<>+16(SB)/8, $0x3c1d952a3c1d952a
-DATA x3c1d952a<>+24(SB)/8, $0x3c1d952a3c1d952a
-DATA x3c1d952a<>+32(SB)/8, $0x3c1d952a3c1d952a
-DATA x3c1d952a<>+40(SB)/8, $0x3c1d952a3c1d952a
-DATA x3c1d952a<>+48(SB)/8, $0x3c1d952a3c1d952a
-DATA x3c1d952a<>+56(SB)/8, $0x3c1d952a3c1d952a
-GLOBL x3c1d952a<>(SB), RODATA|NOPTR, $64
-
-DATA x3aaf8448<>+0(SB)/8, $0x3aaf84483aaf8448
-DATA x3aaf8448<>+8(SB)/8, $0x3aaf84483aaf8448
-DATA x3aaf8448<>+16(SB)/8, $0x3aaf84483aaf8448
-DATA x3aaf8448<>+24(SB)/8, $0x3aaf84483aaf8448
-DATA x3aaf8448<>+32(SB)/8, $0x3aaf84483aaf8448
-DATA x3aaf8448<>+40(SB)/8, $0x3aaf84483aaf8448
-DATA x3aaf8448<>+48(SB)/8, $0x3aaf84483aaf8448
-DATA x3aaf8448<>+56(SB)/8, $0x3aaf84483aaf8448
-GLOBL x3aaf8448<>(SB), RODATA|NOPTR, $64
-
-DATA x392209c5<>+0(SB)/8, $0x392209c5392209c5
-DATA x392209c5<>+8(SB)/8, $0x392209c5392209c5
-DATA x392209c5<>+16(SB)/8, $0x392209c5392209c5
-DATA x392209c5<>+24(SB)/8, $0x392209c5392209c5
-DATA x392209c5<>+32(SB)/8, $0x392209c5392209c5
-DATA x392209c5<>+40(SB)/8, $0x392209c5392209c5
-DATA x392209c5<>+48(SB)/8, $0x392209c5392209c5
-DATA x392209c5<>+56(SB)/8, $0x392209c5392209c5
-GLOBL x392209c5<>(SB), RODATA|NOPTR, $64
-
-DATA x00000000<>+0(SB)/8, $0x0000000000000000
-DATA x00000000<>+8(SB)/8, $0x0000000000000000
-DATA x00000000<>+16(SB)/8, $0x0000000000000000
-DATA x00000000<>+24(SB)/8, $0x0000000000000000
-DATA x00000000<>+32(SB)/8, $0x0000000000000000
-DATA x00000000<>+40(SB)/8, $0x0000000000000000
-DATA x00000000<>+48(SB)/8, $0x0000000000000000
-DATA x00000000<>+56(SB)/8, $0x0000000000000000
-GLOBL x00000000<>(SB), RODATA|NOPTR, $64
+DATA constants<>+0(SB)/8, $0x0000000100000001
+DATA constants<>+8(SB)/8, $0x0000000100000001
+DATA constants<>+16(SB)/8, $0x0000000100000001
+DATA constants<>+24(SB)/8, $0x0000000100000001
+DATA constants<>+32(SB)/8, $0x0000000100000001
+DATA constants<>+40(SB)/8, $0x0000000100000001
+DATA constants<>+48(SB)/8, $0x0000000100000001
+DATA constants<>+56(SB)/8, $0x0000000100000001
+DATA constants<>+64(SB)/8, $0x0000000100000001
+DATA constants<>+72(SB)/8, $0x0000000100000001
+DATA constants<>+80(SB)/8, $0x0000000100000001
+DATA constants<>+88(SB)/8, $0x0000000100000001
+DATA constants<>+96(SB)/8, $0x0000000100000001
+DATA constants<>+104(SB)/8, $0x0000000100000001
+DATA constants<>+112(SB)/8, $0x0000000100000001
+DATA constants<>+120(SB)/8, $0x0000000100000001
+DATA constants<>+128(SB)/8, $0x3000000030000000
+DATA constants<>+136(SB)/8, $0x3000000030000000
+DATA constants<>+144(SB)/8, $0x3000000030000000
+DATA constants<>+152(SB)/8, $0x3000000030000000
+DATA constants<>+160(SB)/8, $0x3000000030000000
+DATA constants<>+168(SB)/8, $0x3000000030000000
+DATA constants<>+176(SB)/8, $0x3000000030000000
+DATA constants<>+184(SB)/8, $0x3000000030000000
+DATA constants<>+192(SB)/8, $0x3000000030000000
+DATA constants<>+200(SB)/8, $0x3000000030000000
+DATA constants<>+208(SB)/8, $0x3000000030000000
+DATA constants<>+216(SB)/8, $0x3000000030000000
+DATA constants<>+224(SB)/8, $0x3000000030000000
+DATA constants<>+232(SB)/8, $0x3000000030000000
+DATA constants<>+240(SB)/8, $0x3000000030000000
+DATA constants<>+248(SB)/8, $0x3000000030000000
+DATA constants<>+256(SB)/8, $0xc0cafb0dc0cafb0d
+DATA constants<>+264(SB)/8, $0xc0cafb0dc0cafb0d
+DATA constants<>+272(SB)/8, $0xc0cafb0dc0cafb0d
+DATA constants<>+280(SB)/8, $0xc0cafb0dc0cafb0d
+DATA constants<>+288(SB)/8, $0xc0cafb0dc0cafb0d
+DATA constants<>+296(SB)/8, $0xc0cafb0dc0cafb0d
+DATA constants<>+304(SB)/8, $0xc0cafb0dc0cafb0d
+DATA constants<>+312(SB)/8, $0xc0cafb0dc0cafb0d
+DATA constants<>+320(SB)/8, $0xc0cafb0dc0cafb0d
+DATA constants<>+328(SB)/8, $0xc0cafb0dc0cafb0d
+DATA constants<>+336(SB)/8, $0xc0cafb0dc0cafb0d
+DATA constants<>+344(SB)/8, $0xc0cafb0dc0cafb0d
+DATA constants<>+352(SB)/8, $0xc0cafb0dc0cafb0d
+DATA constants<>+360(SB)/8, $0xc0cafb0dc0cafb0d
+DATA constants<>+368(SB)/8, $0xc0cafb0dc0cafb0d
+DATA constants<>+376(SB)/8, $0xc0cafb0dc0cafb0d
+DATA constants<>+384(SB)/8, $0x007fffff007fffff
+DATA constants<>+392(SB)/8, $0x007fffff007fffff
+DATA constants<>+400(SB)/8, $0x007fffff007fffff
+DATA constants<>+408(SB)/8, $0x007fffff007fffff
+DATA constants<>+416(SB)/8, $0x007fffff007fffff
+DATA constants<>+424(SB)/8, $0x007fffff007fffff
+DATA constants<>+432(SB)/8, $0x007fffff007fffff
+DATA constants<>+440(SB)/8, $0x007fffff007fffff
+DATA constants<>+448(SB)/8, $0x007fffff007fffff
+DATA constants<>+456(SB)/8, $0x007fffff007fffff
+DATA constants<>+464(SB)/8, $0x007fffff007fffff
+DATA constants<>+472(SB)/8, $0x007fffff007fffff
+DATA constants<>+480(SB)/8, $0x007fffff007fffff
+DATA constants<>+488(SB)/8, $0x007fffff007fffff
+DATA constants<>+496(SB)/8, $0x007fffff007fffff
+DATA constants<>+504(SB)/8, $0x007fffff007fffff
+DATA constants<>+512(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+520(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+528(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+536(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+544(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+552(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+560(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+568(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+576(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+584(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+592(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+600(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+608(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+616(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+624(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+632(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+640(SB)/8, $0x3f8000003f800000
+DATA constants<>+648(SB)/8, $0x3f8000003f800000
+DATA constants<>+656(SB)/8, $0x3f8000003f800000
+DATA constants<>+664(SB)/8, $0x3f8000003f800000
+DATA constants<>+672(SB)/8, $0x3f8000003f800000
+DATA constants<>+680(SB)/8, $0x3f8000003f800000
+DATA constants<>+688(SB)/8, $0x3f8000003f800000
+DATA constants<>+696(SB)/8, $0x3f8000003f800000
+DATA constants<>+704(SB)/8, $0x3f8000003f800000
+DATA constants<>+712(SB)/8, $0x3f8000003f800000
+DATA constants<>+720(SB)/8, $0x3f8000003f800000
+DATA constants<>+728(SB)/8, $0x3f8000003f800000
+DATA constants<>+736(SB)/8, $0x3f8000003f800000
+DATA constants<>+744(SB)/8, $0x3f8000003f800000
+DATA constants<>+752(SB)/8, $0x3f8000003f800000
+DATA constants<>+760(SB)/8, $0x3f8000003f800000
+DATA constants<>+768(SB)/8, $0xbf317218bf317218
+DATA constants<>+776(SB)/8, $0xbf317218bf317218
+DATA constants<>+784(SB)/8, $0xbf317218bf317218
+DATA constants<>+792(SB)/8, $0xbf317218bf317218
+DATA constants<>+800(SB)/8, $0xbf317218bf317218
+DATA constants<>+808(SB)/8, $0xbf317218bf317218
+DATA constants<>+816(SB)/8, $0xbf317218bf317218
+DATA constants<>+824(SB)/8, $0xbf317218bf317218
+DATA constants<>+832(SB)/8, $0xbf317218bf317218
+DATA constants<>+840(SB)/8, $0xbf317218bf317218
+DATA constants<>+848(SB)/8, $0xbf317218bf317218
+DATA constants<>+856(SB)/8, $0xbf317218bf317218
+DATA constants<>+864(SB)/8, $0xbf317218bf317218
+DATA constants<>+872(SB)/8, $0xbf317218bf317218
+DATA constants<>+880(SB)/8, $0xbf317218bf317218
+DATA constants<>+888(SB)/8, $0xbf317218bf317218
+DATA constants<>+896(SB)/8, $0x3f7fffff3f7fffff
+DATA constants<>+904(SB)/8, $0x3f7fffff3f7fffff
+DATA constants<>+912(SB)/8, $0x3f7fffff3f7fffff
+DATA constants<>+920(SB)/8, $0x3f7fffff3f7fffff
+DATA constants<>+928(SB)/8, $0x3f7fffff3f7fffff
+DATA constants<>+936(SB)/8, $0x3f7fffff3f7fffff
+DATA constants<>+944(SB)/8, $0x3f7fffff3f7fffff
+DATA constants<>+952(SB)/8, $0x3f7fffff3f7fffff
+DATA constants<>+960(SB)/8, $0x3f7fffff3f7fffff
+DATA constants<>+968(SB)/8, $0x3f7fffff3f7fffff
+DATA constants<>+976(SB)/8, $0x3f7fffff3f7fffff
+DATA constants<>+984(SB)/8, $0x3f7fffff3f7fffff
+DATA constants<>+992(SB)/8, $0x3f7fffff3f7fffff
+DATA constants<>+1000(SB)/8, $0x3f7fffff3f7fffff
+DATA constants<>+1008(SB)/8, $0x3f7fffff3f7fffff
+DATA constants<>+1016(SB)/8, $0x3f7fffff3f7fffff
+DATA constants<>+1024(SB)/8, $0xbf00003fbf00003f
+DATA constants<>+1032(SB)/8, $0xbf00003fbf00003f
+DATA constants<>+1040(SB)/8, $0xbf00003fbf00003f
+DATA constants<>+1048(SB)/8, $0xbf00003fbf00003f
+DATA constants<>+1056(SB)/8, $0xbf00003fbf00003f
+DATA constants<>+1064(SB)/8, $0xbf00003fbf00003f
+DATA constants<>+1072(SB)/8, $0xbf00003fbf00003f
+DATA constants<>+1080(SB)/8, $0xbf00003fbf00003f
+DATA constants<>+1088(SB)/8, $0xbf00003fbf00003f
+DATA constants<>+1096(SB)/8, $0xbf00003fbf00003f
+DATA constants<>+1104(SB)/8, $0xbf00003fbf00003f
+DATA constants<>+1112(SB)/8, $0xbf00003fbf00003f
+DATA constants<>+1120(SB)/8, $0xbf00003fbf00003f
+DATA constants<>+1128(SB)/8, $0xbf00003fbf00003f
+DATA constants<>+1136(SB)/8, $0xbf00003fbf00003f
+DATA constants<>+1144(SB)/8, $0xbf00003fbf00003f
+DATA constants<>+1152(SB)/8, $0x3eaaac563eaaac56
+DATA constants<>+1160(SB)/8, $0x3eaaac563eaaac56
+DATA constants<>+1168(SB)/8, $0x3eaaac563eaaac56
+DATA constants<>+1176(SB)/8, $0x3eaaac563eaaac56
+DATA constants<>+1184(SB)/8, $0x3eaaac563eaaac56
+DATA constants<>+1192(SB)/8, $0x3eaaac563eaaac56
+DATA constants<>+1200(SB)/8, $0x3eaaac563eaaac56
+DATA constants<>+1208(SB)/8, $0x3eaaac563eaaac56
+DATA constants<>+1216(SB)/8, $0x3eaaac563eaaac56
+DATA constants<>+1224(SB)/8, $0x3eaaac563eaaac56
+DATA constants<>+1232(SB)/8, $0x3eaaac563eaaac56
+DATA constants<>+1240(SB)/8, $0x3eaaac563eaaac56
+DATA constants<>+1248(SB)/8, $0x3eaaac563eaaac56
+DATA constants<>+1256(SB)/8, $0x3eaaac563eaaac56
+DATA constants<>+1264(SB)/8, $0x3eaaac563eaaac56
+DATA constants<>+1272(SB)/8, $0x3eaaac563eaaac56
+DATA constants<>+1280(SB)/8, $0xbe7fae7ebe7fae7e
+DATA constants<>+1288(SB)/8, $0xbe7fae7ebe7fae7e
+DATA constants<>+1296(SB)/8, $0xbe7fae7ebe7fae7e
+DATA constants<>+1304(SB)/8, $0xbe7fae7ebe7fae7e
+DATA constants<>+1312(SB)/8, $0xbe7fae7ebe7fae7e
+DATA constants<>+1320(SB)/8, $0xbe7fae7ebe7fae7e
+DATA constants<>+1328(SB)/8, $0xbe7fae7ebe7fae7e
+DATA constants<>+1336(SB)/8, $0xbe7fae7ebe7fae7e
+DATA constants<>+1344(SB)/8, $0xbe7fae7ebe7fae7e
+DATA constants<>+1352(SB)/8, $0xbe7fae7ebe7fae7e
+DATA constants<>+1360(SB)/8, $0xbe7fae7ebe7fae7e
+DATA constants<>+1368(SB)/8, $0xbe7fae7ebe7fae7e
+DATA constants<>+1376(SB)/8, $0xbe7fae7ebe7fae7e
+DATA constants<>+1384(SB)/8, $0xbe7fae7ebe7fae7e
+DATA constants<>+1392(SB)/8, $0xbe7fae7ebe7fae7e
+DATA constants<>+1400(SB)/8, $0xbe7fae7ebe7fae7e
+DATA constants<>+1408(SB)/8, $0x3e4be9a63e4be9a6
+DATA constants<>+1416(SB)/8, $0x3e4be9a63e4be9a6
+DATA constants<>+1424(SB)/8, $0x3e4be9a63e4be9a6
+DATA constants<>+1432(SB)/8, $0x3e4be9a63e4be9a6
+DATA constants<>+1440(SB)/8, $0x3e4be9a63e4be9a6
+DATA constants<>+1448(SB)/8, $0x3e4be9a63e4be9a6
+DATA constants<>+1456(SB)/8, $0x3e4be9a63e4be9a6
+DATA constants<>+1464(SB)/8, $0x3e4be9a63e4be9a6
+DATA constants<>+1472(SB)/8, $0x3e4be9a63e4be9a6
+DATA constants<>+1480(SB)/8, $0x3e4be9a63e4be9a6
+DATA constants<>+1488(SB)/8, $0x3e4be9a63e4be9a6
+DATA constants<>+1496(SB)/8, $0x3e4be9a63e4be9a6
+DATA constants<>+1504(SB)/8, $0x3e4be9a63e4be9a6
+DATA constants<>+1512(SB)/8, $0x3e4be9a63e4be9a6
+DATA constants<>+1520(SB)/8, $0x3e4be9a63e4be9a6
+DATA constants<>+1528(SB)/8, $0x3e4be9a63e4be9a6
+DATA constants<>+1536(SB)/8, $0xbe30edc8be30edc8
+DATA constants<>+1544(SB)/8, $0xbe30edc8be30edc8
+DATA constants<>+1552(SB)/8, $0xbe30edc8be30edc8
+DATA constants<>+1560(SB)/8, $0xbe30edc8be30edc8
+DATA constants<>+1568(SB)/8, $0xbe30edc8be30edc8
+DATA constants<>+1576(SB)/8, $0xbe30edc8be30edc8
+DATA constants<>+1584(SB)/8, $0xbe30edc8be30edc8
+DATA constants<>+1592(SB)/8, $0xbe30edc8be30edc8
+DATA constants<>+1600(SB)/8, $0xbe30edc8be30edc8
+DATA constants<>+1608(SB)/8, $0xbe30edc8be30edc8
+DATA constants<>+1616(SB)/8, $0xbe30edc8be30edc8
+DATA constants<>+1624(SB)/8, $0xbe30edc8be30edc8
+DATA constants<>+1632(SB)/8, $0xbe30edc8be30edc8
+DATA constants<>+1640(SB)/8, $0xbe30edc8be30edc8
+DATA constants<>+1648(SB)/8, $0xbe30edc8be30edc8
+DATA constants<>+1656(SB)/8, $0xbe30edc8be30edc8
+DATA constants<>+1664(SB)/8, $0x3e2521fe3e2521fe
+DATA constants<>+1672(SB)/8, $0x3e2521fe3e2521fe
+DATA constants<>+1680(SB)/8, $0x3e2521fe3e2521fe
+DATA constants<>+1688(SB)/8, $0x3e2521fe3e2521fe
+DATA constants<>+1696(SB)/8, $0x3e2521fe3e2521fe
+DATA constants<>+1704(SB)/8, $0x3e2521fe3e2521fe
+DATA constants<>+1712(SB)/8, $0x3e2521fe3e2521fe
+DATA constants<>+1720(SB)/8, $0x3e2521fe3e2521fe
+DATA constants<>+1728(SB)/8, $0x3e2521fe3e2521fe
+DATA constants<>+1736(SB)/8, $0x3e2521fe3e2521fe
+DATA constants<>+1744(SB)/8, $0x3e2521fe3e2521fe
+DATA constants<>+1752(SB)/8, $0x3e2521fe3e2521fe
+DATA constants<>+1760(SB)/8, $0x3e2521fe3e2521fe
+DATA constants<>+1768(SB)/8, $0x3e2521fe3e2521fe
+DATA constants<>+1776(SB)/8, $0x3e2521fe3e2521fe
+DATA constants<>+1784(SB)/8, $0x3e2521fe3e2521fe
+DATA constants<>+1792(SB)/8, $0xbdcaa823bdcaa823
+DATA constants<>+1800(SB)/8, $0xbdcaa823bdcaa823
+DATA constants<>+1808(SB)/8, $0xbdcaa823bdcaa823
+DATA constants<>+1816(SB)/8, $0xbdcaa823bdcaa823
+DATA constants<>+1824(SB)/8, $0xbdcaa823bdcaa823
+DATA constants<>+1832(SB)/8, $0xbdcaa823bdcaa823
+DATA constants<>+1840(SB)/8, $0xbdcaa823bdcaa823
+DATA constants<>+1848(SB)/8, $0xbdcaa823bdcaa823
+DATA constants<>+1856(SB)/8, $0xbdcaa823bdcaa823
+DATA constants<>+1864(SB)/8, $0xbdcaa823bdcaa823
+DATA constants<>+1872(SB)/8, $0xbdcaa823bdcaa823
+DATA constants<>+1880(SB)/8, $0xbdcaa823bdcaa823
+DATA constants<>+1888(SB)/8, $0xbdcaa823bdcaa823
+DATA constants<>+1896(SB)/8, $0xbdcaa823bdcaa823
+DATA constants<>+1904(SB)/8, $0xbdcaa823bdcaa823
+DATA constants<>+1912(SB)/8, $0xbdcaa823bdcaa823
+DATA constants<>+1920(SB)/8, $0xbfb8aa3bbfb8aa3b
+DATA constants<>+1928(SB)/8, $0xbfb8aa3bbfb8aa3b
+DATA constants<>+1936(SB)/8, $0xbfb8aa3bbfb8aa3b
+DATA constants<>+1944(SB)/8, $0xbfb8aa3bbfb8aa3b
+DATA constants<>+1952(SB)/8, $0xbfb8aa3bbfb8aa3b
+DATA constants<>+1960(SB)/8, $0xbfb8aa3bbfb8aa3b
+DATA constants<>+1968(SB)/8, $0xbfb8aa3bbfb8aa3b
+DATA constants<>+1976(SB)/8, $0xbfb8aa3bbfb8aa3b
+DATA constants<>+1984(SB)/8, $0xbfb8aa3bbfb8aa3b
+DATA constants<>+1992(SB)/8, $0xbfb8aa3bbfb8aa3b
+DATA constants<>+2000(SB)/8, $0xbfb8aa3bbfb8aa3b
+DATA constants<>+2008(SB)/8, $0xbfb8aa3bbfb8aa3b
+DATA constants<>+2016(SB)/8, $0xbfb8aa3bbfb8aa3b
+DATA constants<>+2024(SB)/8, $0xbfb8aa3bbfb8aa3b
+DATA constants<>+2032(SB)/8, $0xbfb8aa3bbfb8aa3b
+DATA constants<>+2040(SB)/8, $0xbfb8aa3bbfb8aa3b
+DATA constants<>+2048(SB)/8, $0xc2700000c2700000
+DATA constants<>+2056(SB)/8, $0xc2700000c2700000
+DATA constants<>+2064(SB)/8, $0xc2700000c2700000
+DATA constants<>+2072(SB)/8, $0xc2700000c2700000
+DATA constants<>+2080(SB)/8, $0xc2700000c2700000
+DATA constants<>+2088(SB)/8, $0xc2700000c2700000
+DATA constants<>+2096(SB)/8, $0xc2700000c2700000
+DATA constants<>+2104(SB)/8, $0xc2700000c2700000
+DATA constants<>+2112(SB)/8, $0xc2700000c2700000
+DATA constants<>+2120(SB)/8, $0xc2700000c2700000
+DATA constants<>+2128(SB)/8, $0xc2700000c2700000
+DATA constants<>+2136(SB)/8, $0xc2700000c2700000
+DATA constants<>+2144(SB)/8, $0xc2700000c2700000
+DATA constants<>+2152(SB)/8, $0xc2700000c2700000
+DATA constants<>+2160(SB)/8, $0xc2700000c2700000
+DATA constants<>+2168(SB)/8, $0xc2700000c2700000
+DATA constants<>+2176(SB)/8, $0x4b4000004b400000
+DATA constants<>+2184(SB)/8, $0x4b4000004b400000
+DATA constants<>+2192(SB)/8, $0x4b4000004b400000
+DATA constants<>+2200(SB)/8, $0x4b4000004b400000
+DATA constants<>+2208(SB)/8, $0x4b4000004b400000
+DATA constants<>+2216(SB)/8, $0x4b4000004b400000
+DATA constants<>+2224(SB)/8, $0x4b4000004b400000
+DATA constants<>+2232(SB)/8, $0x4b4000004b400000
+DATA constants<>+2240(SB)/8, $0x4b4000004b400000
+DATA constants<>+2248(SB)/8, $0x4b4000004b400000
+DATA constants<>+2256(SB)/8, $0x4b4000004b400000
+DATA constants<>+2264(SB)/8, $0x4b4000004b400000
+DATA constants<>+2272(SB)/8, $0x4b4000004b400000
+DATA constants<>+2280(SB)/8, $0x4b4000004b400000
+DATA constants<>+2288(SB)/8, $0x4b4000004b400000
+DATA constants<>+2296(SB)/8, $0x4b4000004b400000
+DATA constants<>+2304(SB)/8, $0x3f3172183f317218
+DATA constants<>+2312(SB)/8, $0x3f3172183f317218
+DATA constants<>+2320(SB)/8, $0x3f3172183f317218
+DATA constants<>+2328(SB)/8, $0x3f3172183f317218
+DATA constants<>+2336(SB)/8, $0x3f3172183f317218
+DATA constants<>+2344(SB)/8, $0x3f3172183f317218
+DATA constants<>+2352(SB)/8, $0x3f3172183f317218
+DATA constants<>+2360(SB)/8, $0x3f3172183f317218
+DATA constants<>+2368(SB)/8, $0x3f3172183f317218
+DATA constants<>+2376(SB)/8, $0x3f3172183f317218
+DATA constants<>+2384(SB)/8, $0x3f3172183f317218
+DATA constants<>+2392(SB)/8, $0x3f3172183f317218
+DATA constants<>+2400(SB)/8, $0x3f3172183f317218
+DATA constants<>+2408(SB)/8, $0x3f3172183f317218
+DATA constants<>+2416(SB)/8, $0x3f3172183f317218
+DATA constants<>+2424(SB)/8, $0x3f3172183f317218
+DATA constants<>+2432(SB)/8, $0x3e75fdf03e75fdf0
+DATA constants<>+2440(SB)/8, $0x3e75fdf03e75fdf0
+DATA constants<>+2448(SB)/8, $0x3e75fdf03e75fdf0
+DATA constants<>+2456(SB)/8, $0x3e75fdf03e75fdf0
+DATA constants<>+2464(SB)/8, $0x3e75fdf03e75fdf0
+DATA constants<>+2472(SB)/8, $0x3e75fdf03e75fdf0
+DATA constants<>+2480(SB)/8, $0x3e75fdf03e75fdf0
+DATA constants<>+2488(SB)/8, $0x3e75fdf03e75fdf0
+DATA constants<>+2496(SB)/8, $0x3e75fdf03e75fdf0
+DATA constants<>+2504(SB)/8, $0x3e75fdf03e75fdf0
+DATA constants<>+2512(SB)/8, $0x3e75fdf03e75fdf0
+DATA constants<>+2520(SB)/8, $0x3e75fdf03e75fdf0
+DATA constants<>+2528(SB)/8, $0x3e75fdf03e75fdf0
+DATA constants<>+2536(SB)/8, $0x3e75fdf03e75fdf0
+DATA constants<>+2544(SB)/8, $0x3e75fdf03e75fdf0
+DATA constants<>+2552(SB)/8, $0x3e75fdf03e75fdf0
+DATA constants<>+2560(SB)/8, $0x3d6357b63d6357b6
+DATA constants<>+2568(SB)/8, $0x3d6357b63d6357b6
+DATA constants<>+2576(SB)/8, $0x3d6357b63d6357b6
+DATA constants<>+2584(SB)/8, $0x3d6357b63d6357b6
+DATA constants<>+2592(SB)/8, $0x3d6357b63d6357b6
+DATA constants<>+2600(SB)/8, $0x3d6357b63d6357b6
+DATA constants<>+2608(SB)/8, $0x3d6357b63d6357b6
+DATA constants<>+2616(SB)/8, $0x3d6357b63d6357b6
+DATA constants<>+2624(SB)/8, $0x3d6357b63d6357b6
+DATA constants<>+2632(SB)/8, $0x3d6357b63d6357b6
+DATA constants<>+2640(SB)/8, $0x3d6357b63d6357b6
+DATA constants<>+2648(SB)/8, $0x3d6357b63d6357b6
+DATA constants<>+2656(SB)/8, $0x3d6357b63d6357b6
+DATA constants<>+2664(SB)/8, $0x3d6357b63d6357b6
+DATA constants<>+2672(SB)/8, $0x3d6357b63d6357b6
+DATA constants<>+2680(SB)/8, $0x3d6357b63d6357b6
+DATA constants<>+2688(SB)/8, $0x3c1d952a3c1d952a
+DATA constants<>+2696(SB)/8, $0x3c1d952a3c1d952a
+DATA constants<>+2704(SB)/8, $0x3c1d952a3c1d952a
+DATA constants<>+2712(SB)/8, $0x3c1d952a3c1d952a
+DATA constants<>+2720(SB)/8, $0x3c1d952a3c1d952a
+DATA constants<>+2728(SB)/8, $0x3c1d952a3c1d952a
+DATA constants<>+2736(SB)/8, $0x3c1d952a3c1d952a
+DATA constants<>+2744(SB)/8, $0x3c1d952a3c1d952a
+DATA constants<>+2752(SB)/8, $0x3c1d952a3c1d952a
+DATA constants<>+2760(SB)/8, $0x3c1d952a3c1d952a
+DATA constants<>+2768(SB)/8, $0x3c1d952a3c1d952a
+DATA constants<>+2776(SB)/8, $0x3c1d952a3c1d952a
+DATA constants<>+2784(SB)/8, $0x3c1d952a3c1d952a
+DATA constants<>+2792(SB)/8, $0x3c1d952a3c1d952a
+DATA constants<>+2800(SB)/8, $0x3c1d952a3c1d952a
+DATA constants<>+2808(SB)/8, $0x3c1d952a3c1d952a
+DATA constants<>+2816(SB)/8, $0x3aaf84483aaf8448
+DATA constants<>+2824(SB)/8, $0x3aaf84483aaf8448
+DATA constants<>+2832(SB)/8, $0x3aaf84483aaf8448
+DATA constants<>+2840(SB)/8, $0x3aaf84483aaf8448
+DATA constants<>+2848(SB)/8, $0x3aaf84483aaf8448
+DATA constants<>+2856(SB)/8, $0x3aaf84483aaf8448
+DATA constants<>+2864(SB)/8, $0x3aaf84483aaf8448
+DATA constants<>+2872(SB)/8, $0x3aaf84483aaf8448
+DATA constants<>+2880(SB)/8, $0x3aaf84483aaf8448
+DATA constants<>+2888(SB)/8, $0x3aaf84483aaf8448
+DATA constants<>+2896(SB)/8, $0x3aaf84483aaf8448
+DATA constants<>+2904(SB)/8, $0x3aaf84483aaf8448
+DATA constants<>+2912(SB)/8, $0x3aaf84483aaf8448
+DATA constants<>+2920(SB)/8, $0x3aaf84483aaf8448
+DATA constants<>+2928(SB)/8, $0x3aaf84483aaf8448
+DATA constants<>+2936(SB)/8, $0x3aaf84483aaf8448
+DATA constants<>+2944(SB)/8, $0x392209c5392209c5
+DATA constants<>+2952(SB)/8, $0x392209c5392209c5
+DATA constants<>+2960(SB)/8, $0x392209c5392209c5
+DATA constants<>+2968(SB)/8, $0x392209c5392209c5
+DATA constants<>+2976(SB)/8, $0x392209c5392209c5
+DATA constants<>+2984(SB)/8, $0x392209c5392209c5
+DATA constants<>+2992(SB)/8, $0x392209c5392209c5
+DATA constants<>+3000(SB)/8, $0x392209c5392209c5
+DATA constants<>+3008(SB)/8, $0x392209c5392209c5
+DATA constants<>+3016(SB)/8, $0x392209c5392209c5
+DATA constants<>+3024(SB)/8, $0x392209c5392209c5
+DATA constants<>+3032(SB)/8, $0x392209c5392209c5
+DATA constants<>+3040(SB)/8, $0x392209c5392209c5
+DATA constants<>+3048(SB)/8, $0x392209c5392209c5
+DATA constants<>+3056(SB)/8, $0x392209c5392209c5
+DATA constants<>+3064(SB)/8, $0x392209c5392209c5
+DATA constants<>+3072(SB)/8, $0x0000000000000000
+DATA constants<>+3080(SB)/8, $0x0000000000000000
+DATA constants<>+3088(SB)/8, $0x0000000000000000
+DATA constants<>+3096(SB)/8, $0x0000000000000000
+DATA constants<>+3104(SB)/8, $0x0000000000000000
+DATA constants<>+3112(SB)/8, $0x0000000000000000
+DATA constants<>+3120(SB)/8, $0x0000000000000000
+DATA constants<>+3128(SB)/8, $0x0000000000000000
+DATA constants<>+3136(SB)/8, $0x0000000000000000
+DATA constants<>+3144(SB)/8, $0x0000000000000000
+DATA constants<>+3152(SB)/8, $0x0000000000000000
+DATA constants<>+3160(SB)/8, $0x0000000000000000
+DATA constants<>+3168(SB)/8, $0x0000000000000000
+DATA constants<>+3176(SB)/8, $0x0000000000000000
+DATA constants<>+3184(SB)/8, $0x0000000000000000
+DATA constants<>+3192(SB)/8, $0x0000000000000000
+DATA constants<>+3200(SB)/8, $0xc19de9e4c19de9e4
+DATA constants<>+3208(SB)/8, $0xc19de9e4c19de9e4
+DATA constants<>+3216(SB)/8, $0xc19de9e4c19de9e4
+DATA constants<>+3224(SB)/8, $0xc19de9e4c19de9e4
+DATA constants<>+3232(SB)/8, $0xc19de9e4c19de9e4
+DATA constants<>+3240(SB)/8, $0xc19de9e4c19de9e4
+DATA constants<>+3248(SB)/8, $0xc19de9e4c19de9e4
+DATA constants<>+3256(SB)/8, $0xc19de9e4c19de9e4
+DATA constants<>+3264(SB)/8, $0xc19de9e4c19de9e4
+DATA constants<>+3272(SB)/8, $0xc19de9e4c19de9e4
+DATA constants<>+3280(SB)/8, $0xc19de9e4c19de9e4
+DATA constants<>+3288(SB)/8, $0xc19de9e4c19de9e4
+DATA constants<>+3296(SB)/8, $0xc19de9e4c19de9e4
+DATA constants<>+3304(SB)/8, $0xc19de9e4c19de9e4
+DATA constants<>+3312(SB)/8, $0xc19de9e4c19de9e4
+DATA constants<>+3320(SB)/8, $0xc19de9e4c19de9e4
+DATA constants<>+3328(SB)/8, $0x4281e0d44281e0d4
+DATA constants<>+3336(SB)/8, $0x4281e0d44281e0d4
+DATA constants<>+3344(SB)/8, $0x4281e0d44281e0d4
+DATA constants<>+3352(SB)/8, $0x4281e0d44281e0d4
+DATA constants<>+3360(SB)/8, $0x4281e0d44281e0d4
+DATA constants<>+3368(SB)/8, $0x4281e0d44281e0d4
+DATA constants<>+3376(SB)/8, $0x4281e0d44281e0d4
+DATA constants<>+3384(SB)/8, $0x4281e0d44281e0d4
+DATA constants<>+3392(SB)/8, $0x4281e0d44281e0d4
+DATA constants<>+3400(SB)/8, $0x4281e0d44281e0d4
+DATA constants<>+3408(SB)/8, $0x4281e0d44281e0d4
+DATA constants<>+3416(SB)/8, $0x4281e0d44281e0d4
+DATA constants<>+3424(SB)/8, $0x4281e0d44281e0d4
+DATA constants<>+3432(SB)/8, $0x4281e0d44281e0d4
+DATA constants<>+3440(SB)/8, $0x4281e0d44281e0d4
+DATA constants<>+3448(SB)/8, $0x4281e0d44281e0d4
+DATA constants<>+3456(SB)/8, $0xc2aae675c2aae675
+DATA constants<>+3464(SB)/8, $0xc2aae675c2aae675
+DATA constants<>+3472(SB)/8, $0xc2aae675c2aae675
+DATA constants<>+3480(SB)/8, $0xc2aae675c2aae675
+DATA constants<>+3488(SB)/8, $0xc2aae675c2aae675
+DATA constants<>+3496(SB)/8, $0xc2aae675c2aae675
+DATA constants<>+3504(SB)/8, $0xc2aae675c2aae675
+DATA constants<>+3512(SB)/8, $0xc2aae675c2aae675
+DATA constants<>+3520(SB)/8, $0xc2aae675c2aae675
+DATA constants<>+3528(SB)/8, $0xc2aae675c2aae675
+DATA constants<>+3536(SB)/8, $0xc2aae675c2aae675
+DATA constants<>+3544(SB)/8, $0xc2aae675c2aae675
+DATA constants<>+3552(SB)/8, $0xc2aae675c2aae675
+DATA constants<>+3560(SB)/8, $0xc2aae675c2aae675
+DATA constants<>+3568(SB)/8, $0xc2aae675c2aae675
+DATA constants<>+3576(SB)/8, $0xc2aae675c2aae675
+DATA constants<>+3584(SB)/8, $0x4270ab734270ab73
+DATA constants<>+3592(SB)/8, $0x4270ab734270ab73
+DATA constants<>+3600(SB)/8, $0x4270ab734270ab73
+DATA constants<>+3608(SB)/8, $0x4270ab734270ab73
+DATA constants<>+3616(SB)/8, $0x4270ab734270ab73
+DATA constants<>+3624(SB)/8, $0x4270ab734270ab73
+DATA constants<>+3632(SB)/8, $0x4270ab734270ab73
+DATA constants<>+3640(SB)/8, $0x4270ab734270ab73
+DATA constants<>+3648(SB)/8, $0x4270ab734270ab73
+DATA constants<>+3656(SB)/8, $0x4270ab734270ab73
+DATA constants<>+3664(SB)/8, $0x4270ab734270ab73
+DATA constants<>+3672(SB)/8, $0x4270ab734270ab73
+DATA constants<>+3680(SB)/8, $0x4270ab734270ab73
+DATA constants<>+3688(SB)/8, $0x4270ab734270ab73
+DATA constants<>+3696(SB)/8, $0x4270ab734270ab73
+DATA constants<>+3704(SB)/8, $0x4270ab734270ab73
+DATA constants<>+3712(SB)/8, $0xc1cfbc2ec1cfbc2e
+DATA constants<>+3720(SB)/8, $0xc1cfbc2ec1cfbc2e
+DATA constants<>+3728(SB)/8, $0xc1cfbc2ec1cfbc2e
+DATA constants<>+3736(SB)/8, $0xc1cfbc2ec1cfbc2e
+DATA constants<>+3744(SB)/8, $0xc1cfbc2ec1cfbc2e
+DATA constants<>+3752(SB)/8, $0xc1cfbc2ec1cfbc2e
+DATA constants<>+3760(SB)/8, $0xc1cfbc2ec1cfbc2e
+DATA constants<>+3768(SB)/8, $0xc1cfbc2ec1cfbc2e
+DATA constants<>+3776(SB)/8, $0xc1cfbc2ec1cfbc2e
+DATA constants<>+3784(SB)/8, $0xc1cfbc2ec1cfbc2e
+DATA constants<>+3792(SB)/8, $0xc1cfbc2ec1cfbc2e
+DATA constants<>+3800(SB)/8, $0xc1cfbc2ec1cfbc2e
+DATA constants<>+3808(SB)/8, $0xc1cfbc2ec1cfbc2e
+DATA constants<>+3816(SB)/8, $0xc1cfbc2ec1cfbc2e
+DATA constants<>+3824(SB)/8, $0xc1cfbc2ec1cfbc2e
+DATA constants<>+3832(SB)/8, $0xc1cfbc2ec1cfbc2e
+DATA constants<>+3840(SB)/8, $0x40d0e2f840d0e2f8
+DATA constants<>+3848(SB)/8, $0x40d0e2f840d0e2f8
+DATA constants<>+3856(SB)/8, $0x40d0e2f840d0e2f8
+DATA constants<>+3864(SB)/8, $0x40d0e2f840d0e2f8
+DATA constants<>+3872(SB)/8, $0x40d0e2f840d0e2f8
+DATA constants<>+3880(SB)/8, $0x40d0e2f840d0e2f8
+DATA constants<>+3888(SB)/8, $0x40d0e2f840d0e2f8
+DATA constants<>+3896(SB)/8, $0x40d0e2f840d0e2f8
+DATA constants<>+3904(SB)/8, $0x40d0e2f840d0e2f8
+DATA constants<>+3912(SB)/8, $0x40d0e2f840d0e2f8
+DATA constants<>+3920(SB)/8, $0x40d0e2f840d0e2f8
+DATA constants<>+3928(SB)/8, $0x40d0e2f840d0e2f8
+DATA constants<>+3936(SB)/8, $0x40d0e2f840d0e2f8
+DATA constants<>+3944(SB)/8, $0x40d0e2f840d0e2f8
+DATA constants<>+3952(SB)/8, $0x40d0e2f840d0e2f8
+DATA constants<>+3960(SB)/8, $0x40d0e2f840d0e2f8
+DATA constants<>+3968(SB)/8, $0x40c90fdb40c90fdb
+DATA constants<>+3976(SB)/8, $0x40c90fdb40c90fdb
+DATA constants<>+3984(SB)/8, $0x40c90fdb40c90fdb
+DATA constants<>+3992(SB)/8, $0x40c90fdb40c90fdb
+DATA constants<>+4000(SB)/8, $0x40c90fdb40c90fdb
+DATA constants<>+4008(SB)/8, $0x40c90fdb40c90fdb
+DATA constants<>+4016(SB)/8, $0x40c90fdb40c90fdb
+DATA constants<>+4024(SB)/8, $0x40c90fdb40c90fdb
+DATA constants<>+4032(SB)/8, $0x40c90fdb40c90fdb
+DATA constants<>+4040(SB)/8, $0x40c90fdb40c90fdb
+DATA constants<>+4048(SB)/8, $0x40c90fdb40c90fdb
+DATA constants<>+4056(SB)/8, $0x40c90fdb40c90fdb
+DATA constants<>+4064(SB)/8, $0x40c90fdb40c90fdb
+DATA constants<>+4072(SB)/8, $0x40c90fdb40c90fdb
+DATA constants<>+4080(SB)/8, $0x40c90fdb40c90fdb
+DATA constants<>+4088(SB)/8, $0x40c90fdb40c90fdb
+DATA constants<>+4096(SB)/8, $0xc2255de7c2255de7
+DATA constants<>+4104(SB)/8, $0xc2255de7c2255de7
+DATA constants<>+4112(SB)/8, $0xc2255de7c2255de7
+DATA constants<>+4120(SB)/8, $0xc2255de7c2255de7
+DATA constants<>+4128(SB)/8, $0xc2255de7c2255de7
+DATA constants<>+4136(SB)/8, $0xc2255de7c2255de7
+DATA constants<>+4144(SB)/8, $0xc2255de7c2255de7
+DATA constants<>+4152(SB)/8, $0xc2255de7c2255de7
+DATA constants<>+4160(SB)/8, $0xc2255de7c2255de7
+DATA constants<>+4168(SB)/8, $0xc2255de7c2255de7
+DATA constants<>+4176(SB)/8, $0xc2255de7c2255de7
+DATA constants<>+4184(SB)/8, $0xc2255de7c2255de7
+DATA constants<>+4192(SB)/8, $0xc2255de7c2255de7
+DATA constants<>+4200(SB)/8, $0xc2255de7c2255de7
+DATA constants<>+4208(SB)/8, $0xc2255de7c2255de7
+DATA constants<>+4216(SB)/8, $0xc2255de7c2255de7
+DATA constants<>+4224(SB)/8, $0x42a335d442a335d4
+DATA constants<>+4232(SB)/8, $0x42a335d442a335d4
+DATA constants<>+4240(SB)/8, $0x42a335d442a335d4
+DATA constants<>+4248(SB)/8, $0x42a335d442a335d4
+DATA constants<>+4256(SB)/8, $0x42a335d442a335d4
+DATA constants<>+4264(SB)/8, $0x42a335d442a335d4
+DATA constants<>+4272(SB)/8, $0x42a335d442a335d4
+DATA constants<>+4280(SB)/8, $0x42a335d442a335d4
+DATA constants<>+4288(SB)/8, $0x42a335d442a335d4
+DATA constants<>+4296(SB)/8, $0x42a335d442a335d4
+DATA constants<>+4304(SB)/8, $0x42a335d442a335d4
+DATA constants<>+4312(SB)/8, $0x42a335d442a335d4
+DATA constants<>+4320(SB)/8, $0x42a335d442a335d4
+DATA constants<>+4328(SB)/8, $0x42a335d442a335d4
+DATA constants<>+4336(SB)/8, $0x42a335d442a335d4
+DATA constants<>+4344(SB)/8, $0x42a335d442a335d4
+DATA constants<>+4352(SB)/8, $0xc29967f0c29967f0
+DATA constants<>+4360(SB)/8, $0xc29967f0c29967f0
+DATA constants<>+4368(SB)/8, $0xc29967f0c29967f0
+DATA constants<>+4376(SB)/8, $0xc29967f0c29967f0
+DATA constants<>+4384(SB)/8, $0xc29967f0c29967f0
+DATA constants<>+4392(SB)/8, $0xc29967f0c29967f0
+DATA constants<>+4400(SB)/8, $0xc29967f0c29967f0
+DATA constants<>+4408(SB)/8, $0xc29967f0c29967f0
+DATA constants<>+4416(SB)/8, $0xc29967f0c29967f0
+DATA constants<>+4424(SB)/8, $0xc29967f0c29967f0
+DATA constants<>+4432(SB)/8, $0xc29967f0c29967f0
+DATA constants<>+4440(SB)/8, $0xc29967f0c29967f0
+DATA constants<>+4448(SB)/8, $0xc29967f0c29967f0
+DATA constants<>+4456(SB)/8, $0xc29967f0c29967f0
+DATA constants<>+4464(SB)/8, $0xc29967f0c29967f0
+DATA constants<>+4472(SB)/8, $0xc29967f0c29967f0
+DATA constants<>+4480(SB)/8, $0x42281a7942281a79
+DATA constants<>+4488(SB)/8, $0x42281a7942281a79
+DATA constants<>+4496(SB)/8, $0x42281a7942281a79
+DATA constants<>+4504(SB)/8, $0x42281a7942281a79
+DATA constants<>+4512(SB)/8, $0x42281a7942281a79
+DATA constants<>+4520(SB)/8, $0x42281a7942281a79
+DATA constants<>+4528(SB)/8, $0x42281a7942281a79
+DATA constants<>+4536(SB)/8, $0x42281a7942281a79
+DATA constants<>+4544(SB)/8, $0x42281a7942281a79
+DATA constants<>+4552(SB)/8, $0x42281a7942281a79
+DATA constants<>+4560(SB)/8, $0x42281a7942281a79
+DATA constants<>+4568(SB)/8, $0x42281a7942281a79
+DATA constants<>+4576(SB)/8, $0x42281a7942281a79
+DATA constants<>+4584(SB)/8, $0x42281a7942281a79
+DATA constants<>+4592(SB)/8, $0x42281a7942281a79
+DATA constants<>+4600(SB)/8, $0x42281a7942281a79
+DATA constants<>+4608(SB)/8, $0xc16e64acc16e64ac
+DATA constants<>+4616(SB)/8, $0xc16e64acc16e64ac
+DATA constants<>+4624(SB)/8, $0xc16e64acc16e64ac
+DATA constants<>+4632(SB)/8, $0xc16e64acc16e64ac
+DATA constants<>+4640(SB)/8, $0xc16e64acc16e64ac
+DATA constants<>+4648(SB)/8, $0xc16e64acc16e64ac
+DATA constants<>+4656(SB)/8, $0xc16e64acc16e64ac
+DATA constants<>+4664(SB)/8, $0xc16e64acc16e64ac
+DATA constants<>+4672(SB)/8, $0xc16e64acc16e64ac
+DATA constants<>+4680(SB)/8, $0xc16e64acc16e64ac
+DATA constants<>+4688(SB)/8, $0xc16e64acc16e64ac
+DATA constants<>+4696(SB)/8, $0xc16e64acc16e64ac
+DATA constants<>+4704(SB)/8, $0xc16e64acc16e64ac
+DATA constants<>+4712(SB)/8, $0xc16e64acc16e64ac
+DATA constants<>+4720(SB)/8, $0xc16e64acc16e64ac
+DATA constants<>+4728(SB)/8, $0xc16e64acc16e64ac
+DATA constants<>+4736(SB)/8, $0x404f37ca404f37ca
+DATA constants<>+4744(SB)/8, $0x404f37ca404f37ca
+DATA constants<>+4752(SB)/8, $0x404f37ca404f37ca
+DATA constants<>+4760(SB)/8, $0x404f37ca404f37ca
+DATA constants<>+4768(SB)/8, $0x404f37ca404f37ca
+DATA constants<>+4776(SB)/8, $0x404f37ca404f37ca
+DATA constants<>+4784(SB)/8, $0x404f37ca404f37ca
+DATA constants<>+4792(SB)/8, $0x404f37ca404f37ca
+DATA constants<>+4800(SB)/8, $0x404f37ca404f37ca
+DATA constants<>+4808(SB)/8, $0x404f37ca404f37ca
+DATA constants<>+4816(SB)/8, $0x404f37ca404f37ca
+DATA constants<>+4824(SB)/8, $0x404f37ca404f37ca
+DATA constants<>+4832(SB)/8, $0x404f37ca404f37ca
+DATA constants<>+4840(SB)/8, $0x404f37ca404f37ca
+DATA constants<>+4848(SB)/8, $0x404f37ca404f37ca
+DATA constants<>+4856(SB)/8, $0x404f37ca404f37ca
+DATA constants<>+4864(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+4872(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+4880(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+4888(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+4896(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+4904(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+4912(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+4920(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+4928(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+4936(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+4944(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+4952(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+4960(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+4968(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+4976(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+4984(SB)/8, $0x7fffffff7fffffff
+GLOBL constants<>(SB), RODATA|NOPTR, $4992
 
 // func plainPulseAVX512(s *uint32, t *uint32, steps int)
 // Requires: AVX, AVX512F
@@ -455,6 +833,8 @@ TEXT ·plainPulseAVX512(SB), $0-24
 	MOVQ t+8(FP), CX
 	MOVQ steps+16(FP), DX
 	LEAQ 256(AX), SI
+	LEAQ constants<>+63(SB), DI
+	ANDQ $-64, DI
 
 step:
 	MOVQ AX, BX
@@ -538,42 +918,42 @@ lanes:
 	VMOVUPS   Z5, 832(BX)
 	VPSRLD    $0x01, Z8, Z0
 	VPSRLD    $0x01, Z9, Z1
-	VPORD     x00000001<>+0(SB), Z0, Z0
-	VPORD     x00000001<>+0(SB), Z1, Z1
+	VPORD     (DI), Z0, Z0
+	VPORD     (DI), Z1, Z1
 	VCVTDQ2PS Z0, Z0
 	VCVTDQ2PS Z1, Z1
-	VMULPS    x30000000<>+0(SB), Z0, Z0
-	VMULPS    x30000000<>+0(SB), Z1, Z1
-	VPADDD    xc0cafb0d<>+0(SB), Z0, Z0
-	VPADDD    xc0cafb0d<>+0(SB), Z1, Z1
+	VMULPS    128(DI), Z0, Z0
+	VMULPS    128(DI), Z1, Z1
+	VPADDD    256(DI), Z0, Z0
+	VPADDD    256(DI), Z1, Z1
 	VPSRAD    $0x17, Z0, Z2
 	VPSRAD    $0x17, Z1, Z3
 	VCVTDQ2PS Z2, Z2
 	VCVTDQ2PS Z3, Z3
-	VPANDD    x007fffff<>+0(SB), Z0, Z0
-	VPANDD    x007fffff<>+0(SB), Z1, Z1
-	VPADDD    x3f3504f3<>+0(SB), Z0, Z0
-	VPADDD    x3f3504f3<>+0(SB), Z1, Z1
-	VSUBPS    x3f800000<>+0(SB), Z0, Z0
-	VSUBPS    x3f800000<>+0(SB), Z1, Z1
-	VMULPS    xbf317218<>+0(SB), Z2, Z2
-	VMULPS    xbf317218<>+0(SB), Z3, Z3
-	VMULPS    xbf00003f<>+0(SB), Z0, Z4
-	VMULPS    xbf00003f<>+0(SB), Z1, Z5
-	VADDPS    x3f7fffff<>+0(SB), Z4, Z4
-	VADDPS    x3f7fffff<>+0(SB), Z5, Z5
-	VMULPS    xbe7fae7e<>+0(SB), Z0, Z8
-	VMULPS    xbe7fae7e<>+0(SB), Z1, Z9
-	VADDPS    x3eaaac56<>+0(SB), Z8, Z8
-	VADDPS    x3eaaac56<>+0(SB), Z9, Z9
-	VMULPS    xbe30edc8<>+0(SB), Z0, Z12
-	VMULPS    xbe30edc8<>+0(SB), Z1, Z13
-	VADDPS    x3e4be9a6<>+0(SB), Z12, Z12
-	VADDPS    x3e4be9a6<>+0(SB), Z13, Z13
-	VMULPS    xbdcaa823<>+0(SB), Z0, Z14
-	VMULPS    xbdcaa823<>+0(SB), Z1, Z15
-	VADDPS    x3e2521fe<>+0(SB), Z14, Z14
-	VADDPS    x3e2521fe<>+0(SB), Z15, Z15
+	VPANDD    384(DI), Z0, Z0
+	VPANDD    384(DI), Z1, Z1
+	VPADDD    512(DI), Z0, Z0
+	VPADDD    512(DI), Z1, Z1
+	VSUBPS    640(DI), Z0, Z0
+	VSUBPS    640(DI), Z1, Z1
+	VMULPS    768(DI), Z2, Z2
+	VMULPS    768(DI), Z3, Z3
+	VMULPS    1024(DI), Z0, Z4
+	VMULPS    1024(DI), Z1, Z5
+	VADDPS    896(DI), Z4, Z4
+	VADDPS    896(DI), Z5, Z5
+	VMULPS    1280(DI), Z0, Z8
+	VMULPS    1280(DI), Z1, Z9
+	VADDPS    1152(DI), Z8, Z8
+	VADDPS    1152(DI), Z9, Z9
+	VMULPS    1536(DI), Z0, Z12
+	VMULPS    1536(DI), Z1, Z13
+	VADDPS    1408(DI), Z12, Z12
+	VADDPS    1408(DI), Z13, Z13
+	VMULPS    1792(DI), Z0, Z14
+	VMULPS    1792(DI), Z1, Z15
+	VADDPS    1664(DI), Z14, Z14
+	VADDPS    1664(DI), Z15, Z15
 	VMULPS    Z0, Z0, Z16
 	VMULPS    Z1, Z1, Z17
 	VMULPS    Z16, Z8, Z8
@@ -598,42 +978,42 @@ lanes:
 	VMOVUPS   1088(BX), Z3
 	VMULPS    (CX), Z0, Z4
 	VMULPS    (CX), Z1, Z5
-	VMULPS    xbfb8aa3b<>+0(SB), Z4, Z4
-	VMULPS    xbfb8aa3b<>+0(SB), Z5, Z5
-	VCMPPS    $0x02, xc2700000<>+0(SB), Z4, K1
-	VCMPPS    $0x02, xc2700000<>+0(SB), Z5, K2
+	VMULPS    1920(DI), Z4, Z4
+	VMULPS    1920(DI), Z5, Z5
+	VCMPPS    $0x02, 2048(DI), Z4, K1
+	VCMPPS    $0x02, 2048(DI), Z5, K2
 	VMOVUPS   Z4, Z4
-	VMOVUPS   xc2700000<>+0(SB), K1, Z4
+	VMOVUPS   2048(DI), K1, Z4
 	VMOVUPS   Z5, Z5
-	VMOVUPS   xc2700000<>+0(SB), K2, Z5
-	VADDPS    x4b400000<>+0(SB), Z4, Z8
-	VADDPS    x4b400000<>+0(SB), Z5, Z9
-	VSUBPS    x4b400000<>+0(SB), Z8, Z12
-	VSUBPS    x4b400000<>+0(SB), Z9, Z13
+	VMOVUPS   2048(DI), K2, Z5
+	VADDPS    2176(DI), Z4, Z8
+	VADDPS    2176(DI), Z5, Z9
+	VSUBPS    2176(DI), Z8, Z12
+	VSUBPS    2176(DI), Z9, Z13
 	VSUBPS    Z12, Z4, Z4
 	VSUBPS    Z13, Z5, Z5
 	VPSLLD    $0x17, Z8, Z8
 	VPSLLD    $0x17, Z9, Z9
-	VPADDD    x3f800000<>+0(SB), Z8, Z8
-	VPADDD    x3f800000<>+0(SB), Z9, Z9
-	VMOVUPS   x3f800000<>+0(SB), Z12
+	VPADDD    640(DI), Z8, Z8
+	VPADDD    640(DI), Z9, Z9
+	VMOVUPS   640(DI), Z12
 	VSUBPS    Z8, Z12, Z12
-	VMOVUPS   x3f800000<>+0(SB), Z13
+	VMOVUPS   640(DI), Z13
 	VSUBPS    Z9, Z13, Z13
 	VMULPS    Z4, Z8, Z8
 	VMULPS    Z5, Z9, Z9
-	VMULPS    x3e75fdf0<>+0(SB), Z4, Z14
-	VMULPS    x3e75fdf0<>+0(SB), Z5, Z15
-	VADDPS    x3f317218<>+0(SB), Z14, Z14
-	VADDPS    x3f317218<>+0(SB), Z15, Z15
-	VMULPS    x3c1d952a<>+0(SB), Z4, Z16
-	VMULPS    x3c1d952a<>+0(SB), Z5, Z17
-	VADDPS    x3d6357b6<>+0(SB), Z16, Z16
-	VADDPS    x3d6357b6<>+0(SB), Z17, Z17
-	VMULPS    x392209c5<>+0(SB), Z4, Z18
-	VMULPS    x392209c5<>+0(SB), Z5, Z19
-	VADDPS    x3aaf8448<>+0(SB), Z18, Z18
-	VADDPS    x3aaf8448<>+0(SB), Z19, Z19
+	VMULPS    2432(DI), Z4, Z14
+	VMULPS    2432(DI), Z5, Z15
+	VADDPS    2304(DI), Z14, Z14
+	VADDPS    2304(DI), Z15, Z15
+	VMULPS    2688(DI), Z4, Z16
+	VMULPS    2688(DI), Z5, Z17
+	VADDPS    2560(DI), Z16, Z16
+	VADDPS    2560(DI), Z17, Z17
+	VMULPS    2944(DI), Z4, Z18
+	VMULPS    2944(DI), Z5, Z19
+	VADDPS    2816(DI), Z18, Z18
+	VADDPS    2816(DI), Z19, Z19
 	VMULPS    Z4, Z4, Z4
 	VMULPS    Z5, Z5, Z5
 	VMULPS    Z4, Z16, Z16
@@ -658,52 +1038,52 @@ lanes:
 	VMOVUPS   Z3, 1344(BX)
 	VPSRLD    $0x01, Z6, Z2
 	VPSRLD    $0x01, Z7, Z3
-	VPORD     x00000001<>+0(SB), Z2, Z2
-	VPORD     x00000001<>+0(SB), Z3, Z3
+	VPORD     (DI), Z2, Z2
+	VPORD     (DI), Z3, Z3
 	VCVTDQ2PS Z2, Z2
 	VCVTDQ2PS Z3, Z3
-	VMULPS    x30000000<>+0(SB), Z2, Z2
-	VMULPS    x30000000<>+0(SB), Z3, Z3
+	VMULPS    128(DI), Z2, Z2
+	VMULPS    128(DI), Z3, Z3
 	VCMPPS    $0x02, 192(CX), Z2, K1
 	VCMPPS    $0x02, 192(CX), Z3, K2
 	VPSRLD    $0x01, Z10, Z2
 	VPSRLD    $0x01, Z11, Z3
-	VPORD     x00000001<>+0(SB), Z2, Z2
-	VPORD     x00000001<>+0(SB), Z3, Z3
+	VPORD     (DI), Z2, Z2
+	VPORD     (DI), Z3, Z3
 	VCVTDQ2PS Z2, Z2
 	VCVTDQ2PS Z3, Z3
-	VMULPS    x30000000<>+0(SB), Z2, Z2
-	VMULPS    x30000000<>+0(SB), Z3, Z3
-	VPADDD    xc0cafb0d<>+0(SB), Z2, Z2
-	VPADDD    xc0cafb0d<>+0(SB), Z3, Z3
+	VMULPS    128(DI), Z2, Z2
+	VMULPS    128(DI), Z3, Z3
+	VPADDD    256(DI), Z2, Z2
+	VPADDD    256(DI), Z3, Z3
 	VPSRAD    $0x17, Z2, Z6
 	VPSRAD    $0x17, Z3, Z7
 	VCVTDQ2PS Z6, Z6
 	VCVTDQ2PS Z7, Z7
-	VPANDD    x007fffff<>+0(SB), Z2, Z2
-	VPANDD    x007fffff<>+0(SB), Z3, Z3
-	VPADDD    x3f3504f3<>+0(SB), Z2, Z2
-	VPADDD    x3f3504f3<>+0(SB), Z3, Z3
-	VSUBPS    x3f800000<>+0(SB), Z2, Z2
-	VSUBPS    x3f800000<>+0(SB), Z3, Z3
-	VMULPS    xbf317218<>+0(SB), Z6, Z6
-	VMULPS    xbf317218<>+0(SB), Z7, Z7
-	VMULPS    xbf00003f<>+0(SB), Z2, Z8
-	VMULPS    xbf00003f<>+0(SB), Z3, Z9
-	VADDPS    x3f7fffff<>+0(SB), Z8, Z8
-	VADDPS    x3f7fffff<>+0(SB), Z9, Z9
-	VMULPS    xbe7fae7e<>+0(SB), Z2, Z10
-	VMULPS    xbe7fae7e<>+0(SB), Z3, Z11
-	VADDPS    x3eaaac56<>+0(SB), Z10, Z10
-	VADDPS    x3eaaac56<>+0(SB), Z11, Z11
-	VMULPS    xbe30edc8<>+0(SB), Z2, Z12
-	VMULPS    xbe30edc8<>+0(SB), Z3, Z13
-	VADDPS    x3e4be9a6<>+0(SB), Z12, Z12
-	VADDPS    x3e4be9a6<>+0(SB), Z13, Z13
-	VMULPS    xbdcaa823<>+0(SB), Z2, Z14
-	VMULPS    xbdcaa823<>+0(SB), Z3, Z15
-	VADDPS    x3e2521fe<>+0(SB), Z14, Z14
-	VADDPS    x3e2521fe<>+0(SB), Z15, Z15
+	VPANDD    384(DI), Z2, Z2
+	VPANDD    384(DI), Z3, Z3
+	VPADDD    512(DI), Z2, Z2
+	VPADDD    512(DI), Z3, Z3
+	VSUBPS    640(DI), Z2, Z2
+	VSUBPS    640(DI), Z3, Z3
+	VMULPS    768(DI), Z6, Z6
+	VMULPS    768(DI), Z7, Z7
+	VMULPS    1024(DI), Z2, Z8
+	VMULPS    1024(DI), Z3, Z9
+	VADDPS    896(DI), Z8, Z8
+	VADDPS    896(DI), Z9, Z9
+	VMULPS    1280(DI), Z2, Z10
+	VMULPS    1280(DI), Z3, Z11
+	VADDPS    1152(DI), Z10, Z10
+	VADDPS    1152(DI), Z11, Z11
+	VMULPS    1536(DI), Z2, Z12
+	VMULPS    1536(DI), Z3, Z13
+	VADDPS    1408(DI), Z12, Z12
+	VADDPS    1408(DI), Z13, Z13
+	VMULPS    1792(DI), Z2, Z14
+	VMULPS    1792(DI), Z3, Z15
+	VADDPS    1664(DI), Z14, Z14
+	VADDPS    1664(DI), Z15, Z15
 	VMULPS    Z2, Z2, Z16
 	VMULPS    Z3, Z3, Z17
 	VMULPS    Z16, Z10, Z10
@@ -736,9 +1116,9 @@ lanes:
 	VMOVUPS   1088(BX), Z5
 	VADDPS    Z4, Z2, Z2
 	VADDPS    Z5, Z3, Z3
-	VMOVUPS   x3f800000<>+0(SB), Z4
+	VMOVUPS   640(DI), Z4
 	VCMPPS    $0x02, Z2, Z4, K1
-	VMOVUPS   x3f800000<>+0(SB), Z4
+	VMOVUPS   640(DI), Z4
 	VCMPPS    $0x02, Z3, Z4, K2
 	VMOVUPS   Z2, Z2
 	VMOVUPS   64(CX), K1, Z2
@@ -759,9 +1139,9 @@ lanes:
 	VMOVUPS   2048(BX), Z2
 	VMOVUPS   2112(BX), Z3
 	VMOVUPS   Z0, Z4
-	VMOVUPS   x00000000<>+0(SB), K1, Z4
+	VMOVUPS   3072(DI), K1, Z4
 	VMOVUPS   Z1, Z5
-	VMOVUPS   x00000000<>+0(SB), K2, Z5
+	VMOVUPS   3072(DI), K2, Z5
 	VMOVUPS   Z4, 1792(BX)
 	VMOVUPS   Z5, 1856(BX)
 	VMOVUPS   Z2, Z4
@@ -774,8 +1154,8 @@ lanes:
 	VADDPS    Z3, Z1, Z1
 	VMOVUPS.Z Z0, K1, Z0
 	VMOVUPS.Z Z1, K2, Z1
-	VMOVUPS.Z x3f800000<>+0(SB), K1, Z2
-	VMOVUPS.Z x3f800000<>+0(SB), K2, Z3
+	VMOVUPS.Z 640(DI), K1, Z2
+	VMOVUPS.Z 640(DI), K2, Z3
 	VMOVUPS   2304(BX), Z4
 	VMOVUPS   2368(BX), Z5
 	VADDPS    Z4, Z2, Z2
@@ -811,6 +1191,8 @@ TEXT ·generalPulseAVX2(SB), $192-24
 	MOVQ t+8(FP), CX
 	MOVQ steps+16(FP), DX
 	LEAQ 256(AX), SI
+	LEAQ constants<>+63(SB), DI
+	ANDQ $-64, DI
 
 step:
 	MOVQ AX, BX
@@ -895,24 +1277,24 @@ lanes:
 	VMOVUPS   Y1, 512(BX)
 	VMOVUPS   Y2, 768(BX)
 	VPSRLD    $0x01, Y4, Y0
-	VPOR      x00000001<>+0(SB), Y0, Y0
+	VPOR      (DI), Y0, Y0
 	VCVTDQ2PS Y0, Y0
-	VMULPS    x30000000<>+0(SB), Y0, Y0
-	VPADDD    xc0cafb0d<>+0(SB), Y0, Y0
+	VMULPS    128(DI), Y0, Y0
+	VPADDD    256(DI), Y0, Y0
 	VPSRAD    $0x17, Y0, Y1
 	VCVTDQ2PS Y1, Y1
-	VPAND     x007fffff<>+0(SB), Y0, Y0
-	VPADDD    x3f3504f3<>+0(SB), Y0, Y0
-	VSUBPS    x3f800000<>+0(SB), Y0, Y0
-	VMULPS    xbf317218<>+0(SB), Y1, Y1
-	VMULPS    xbf00003f<>+0(SB), Y0, Y2
-	VADDPS    x3f7fffff<>+0(SB), Y2, Y2
-	VMULPS    xbe7fae7e<>+0(SB), Y0, Y4
-	VADDPS    x3eaaac56<>+0(SB), Y4, Y4
-	VMULPS    xbe30edc8<>+0(SB), Y0, Y8
-	VADDPS    x3e4be9a6<>+0(SB), Y8, Y8
-	VMULPS    xbdcaa823<>+0(SB), Y0, Y9
-	VADDPS    x3e2521fe<>+0(SB), Y9, Y9
+	VPAND     384(DI), Y0, Y0
+	VPADDD    512(DI), Y0, Y0
+	VSUBPS    640(DI), Y0, Y0
+	VMULPS    768(DI), Y1, Y1
+	VMULPS    1024(DI), Y0, Y2
+	VADDPS    896(DI), Y2, Y2
+	VMULPS    1280(DI), Y0, Y4
+	VADDPS    1152(DI), Y4, Y4
+	VMULPS    1536(DI), Y0, Y8
+	VADDPS    1408(DI), Y8, Y8
+	VMULPS    1792(DI), Y0, Y9
+	VADDPS    1664(DI), Y9, Y9
 	VMULPS    Y0, Y0, Y10
 	VMULPS    Y10, Y4, Y4
 	VADDPS    Y2, Y4, Y2
@@ -925,24 +1307,24 @@ lanes:
 	VSUBPS    Y0, Y1, Y0
 	VMOVUPS   1024(BX), Y1
 	VMULPS    (CX), Y0, Y2
-	VMULPS    xbfb8aa3b<>+0(SB), Y2, Y2
-	VCMPPS    $0x02, xc2700000<>+0(SB), Y2, Y4
-	VBLENDVPS Y4, xc2700000<>+0(SB), Y2, Y2
-	VADDPS    x4b400000<>+0(SB), Y2, Y4
-	VSUBPS    x4b400000<>+0(SB), Y4, Y8
+	VMULPS    1920(DI), Y2, Y2
+	VCMPPS    $0x02, 2048(DI), Y2, Y4
+	VBLENDVPS Y4, 2048(DI), Y2, Y2
+	VADDPS    2176(DI), Y2, Y4
+	VSUBPS    2176(DI), Y4, Y8
 	VSUBPS    Y8, Y2, Y2
 	VPSLLD    $0x17, Y4, Y4
-	VPADDD    x3f800000<>+0(SB), Y4, Y4
-	VMOVUPS   x3f800000<>+0(SB), Y8
+	VPADDD    640(DI), Y4, Y4
+	VMOVUPS   640(DI), Y8
 	VSUBPS    Y4, Y8, Y8
 	VMULPS    Y2, Y4, Y4
-	VMULPS    x3e75fdf0<>+0(SB), Y2, Y9
-	VADDPS    x3f317218<>+0(SB), Y9, Y9
-	VMULPS    x3c1d952a<>+0(SB), Y2, Y10
-	VADDPS    x3d6357b6<>+0(SB), Y10, Y10
-	VMULPS    x392209c5<>+0(SB), Y2, Y11
+	VMULPS    2432(DI), Y2, Y9
+	VADDPS    2304(DI), Y9, Y9
+	VMULPS    2688(DI), Y2, Y10
+	VADDPS    2560(DI), Y10, Y10
+	VMULPS    2944(DI), Y2, Y11
 	VMOVUPS   Y7, (SP)
-	VADDPS    x3aaf8448<>+0(SB), Y11, Y7
+	VADDPS    2816(DI), Y11, Y7
 	VMULPS    Y2, Y2, Y2
 	VMULPS    Y2, Y10, Y10
 	VADDPS    Y9, Y10, Y9
@@ -957,81 +1339,81 @@ lanes:
 	VMOVUPS   3328(BX), Y4
 	VMULPS    1024(CX), Y0, Y7
 	VADDPS    Y7, Y4, Y4
-	VADDPS    x4b400000<>+0(SB), Y4, Y7
-	VSUBPS    x4b400000<>+0(SB), Y7, Y7
+	VADDPS    2176(DI), Y4, Y7
+	VSUBPS    2176(DI), Y7, Y7
 	VSUBPS    Y7, Y4, Y4
 	VMOVUPS   3072(BX), Y7
 	VADDPS    Y7, Y4, Y7
-	VADDPS    x4b400000<>+0(SB), Y7, Y8
-	VSUBPS    x4b400000<>+0(SB), Y8, Y8
+	VADDPS    2176(DI), Y7, Y8
+	VSUBPS    2176(DI), Y8, Y8
 	VSUBPS    Y8, Y7, Y7
 	VMULPS    Y7, Y7, Y8
-	VMULPS    xc19de9e4<>+0(SB), Y8, Y9
-	VADDPS    x3f800000<>+0(SB), Y9, Y9
-	VMULPS    xc2aae675<>+0(SB), Y8, Y10
-	VADDPS    x4281e0d4<>+0(SB), Y10, Y10
-	VMULPS    xc1cfbc2e<>+0(SB), Y8, Y11
+	VMULPS    3200(DI), Y8, Y9
+	VADDPS    640(DI), Y9, Y9
+	VMULPS    3456(DI), Y8, Y10
+	VADDPS    3328(DI), Y10, Y10
+	VMULPS    3712(DI), Y8, Y11
 	VMOVUPS   Y4, 32(SP)
-	VADDPS    x4270ab73<>+0(SB), Y11, Y4
+	VADDPS    3584(DI), Y11, Y4
 	VMULPS    Y8, Y8, Y11
 	VMOVUPS   Y0, 64(SP)
 	VMULPS    Y11, Y10, Y0
 	VADDPS    Y9, Y0, Y0
-	VMULPS    x40d0e2f8<>+0(SB), Y11, Y9
+	VMULPS    3840(DI), Y11, Y9
 	VADDPS    Y4, Y9, Y4
 	VMULPS    Y11, Y11, Y9
 	VMULPS    Y9, Y4, Y4
 	VADDPS    Y0, Y4, Y0
-	VMULPS    xc2255de7<>+0(SB), Y8, Y4
-	VADDPS    x40c90fdb<>+0(SB), Y4, Y4
-	VMULPS    xc29967f0<>+0(SB), Y8, Y9
-	VADDPS    x42a335d4<>+0(SB), Y9, Y9
-	VMULPS    xc16e64ac<>+0(SB), Y8, Y10
-	VADDPS    x42281a79<>+0(SB), Y10, Y10
+	VMULPS    4096(DI), Y8, Y4
+	VADDPS    3968(DI), Y4, Y4
+	VMULPS    4352(DI), Y8, Y9
+	VADDPS    4224(DI), Y9, Y9
+	VMULPS    4608(DI), Y8, Y10
+	VADDPS    4480(DI), Y10, Y10
 	VMULPS    Y8, Y8, Y8
 	VMULPS    Y8, Y9, Y9
 	VADDPS    Y4, Y9, Y4
-	VMULPS    x404f37ca<>+0(SB), Y8, Y9
+	VMULPS    4736(DI), Y8, Y9
 	VADDPS    Y10, Y9, Y9
 	VMULPS    Y8, Y8, Y8
 	VMULPS    Y8, Y9, Y8
 	VADDPS    Y4, Y8, Y4
 	VMULPS    Y4, Y7, Y4
 	VPSRLD    $0x01, Y3, Y3
-	VPOR      x00000001<>+0(SB), Y3, Y3
+	VPOR      (DI), Y3, Y3
 	VCVTDQ2PS Y3, Y3
-	VMULPS    x30000000<>+0(SB), Y3, Y3
+	VMULPS    128(DI), Y3, Y3
 	VMULPS    320(CX), Y0, Y7
 	VADDPS    192(CX), Y7, Y7
 	VCMPPS    $0x02, Y7, Y3, Y7
 	VPSRLD    $0x01, Y5, Y5
-	VPOR      x00000001<>+0(SB), Y5, Y5
+	VPOR      (DI), Y5, Y5
 	VCVTDQ2PS Y5, Y5
-	VMULPS    x30000000<>+0(SB), Y5, Y5
+	VMULPS    128(DI), Y5, Y5
 	VMOVUPS   768(CX), Y8
 	VBLENDVPS Y7, 704(CX), Y8, Y8
 	VCMPPS    $0x02, Y8, Y5, Y5
 	VPSRLD    $0x01, Y6, Y6
-	VPOR      x00000001<>+0(SB), Y6, Y6
+	VPOR      (DI), Y6, Y6
 	VCVTDQ2PS Y6, Y6
-	VMULPS    x30000000<>+0(SB), Y6, Y6
-	VPADDD    xc0cafb0d<>+0(SB), Y6, Y6
+	VMULPS    128(DI), Y6, Y6
+	VPADDD    256(DI), Y6, Y6
 	VPSRAD    $0x17, Y6, Y8
 	VCVTDQ2PS Y8, Y8
-	VPAND     x007fffff<>+0(SB), Y6, Y6
-	VPADDD    x3f3504f3<>+0(SB), Y6, Y6
-	VSUBPS    x3f800000<>+0(SB), Y6, Y6
-	VMULPS    xbf317218<>+0(SB), Y8, Y8
-	VMULPS    xbf00003f<>+0(SB), Y6, Y9
-	VADDPS    x3f7fffff<>+0(SB), Y9, Y9
-	VMULPS    xbe7fae7e<>+0(SB), Y6, Y10
-	VADDPS    x3eaaac56<>+0(SB), Y10, Y10
-	VMULPS    xbe30edc8<>+0(SB), Y6, Y11
+	VPAND     384(DI), Y6, Y6
+	VPADDD    512(DI), Y6, Y6
+	VSUBPS    640(DI), Y6, Y6
+	VMULPS    768(DI), Y8, Y8
+	VMULPS    1024(DI), Y6, Y9
+	VADDPS    896(DI), Y9, Y9
+	VMULPS    1280(DI), Y6, Y10
+	VADDPS    1152(DI), Y10, Y10
+	VMULPS    1536(DI), Y6, Y11
 	VMOVUPS   Y4, 96(SP)
-	VADDPS    x3e4be9a6<>+0(SB), Y11, Y4
-	VMULPS    xbdcaa823<>+0(SB), Y6, Y11
+	VADDPS    1408(DI), Y11, Y4
+	VMULPS    1792(DI), Y6, Y11
 	VMOVUPS   Y2, 128(SP)
-	VADDPS    x3e2521fe<>+0(SB), Y11, Y2
+	VADDPS    1664(DI), Y11, Y2
 	VMULPS    Y6, Y6, Y11
 	VMOVUPS   Y1, 160(SP)
 	VMULPS    Y11, Y10, Y1
@@ -1049,24 +1431,24 @@ lanes:
 	VPAND     Y1, Y5, Y1
 	VMOVUPS   (SP), Y2
 	VPSRLD    $0x01, Y2, Y2
-	VPOR      x00000001<>+0(SB), Y2, Y2
+	VPOR      (DI), Y2, Y2
 	VCVTDQ2PS Y2, Y2
-	VMULPS    x30000000<>+0(SB), Y2, Y2
-	VPADDD    xc0cafb0d<>+0(SB), Y2, Y2
+	VMULPS    128(DI), Y2, Y2
+	VPADDD    256(DI), Y2, Y2
 	VPSRAD    $0x17, Y2, Y4
 	VCVTDQ2PS Y4, Y4
-	VPAND     x007fffff<>+0(SB), Y2, Y2
-	VPADDD    x3f3504f3<>+0(SB), Y2, Y2
-	VSUBPS    x3f800000<>+0(SB), Y2, Y2
-	VMULPS    xbf317218<>+0(SB), Y4, Y4
-	VMULPS    xbf00003f<>+0(SB), Y2, Y5
-	VADDPS    x3f7fffff<>+0(SB), Y5, Y5
-	VMULPS    xbe7fae7e<>+0(SB), Y2, Y6
-	VADDPS    x3eaaac56<>+0(SB), Y6, Y6
-	VMULPS    xbe30edc8<>+0(SB), Y2, Y8
-	VADDPS    x3e4be9a6<>+0(SB), Y8, Y8
-	VMULPS    xbdcaa823<>+0(SB), Y2, Y9
-	VADDPS    x3e2521fe<>+0(SB), Y9, Y9
+	VPAND     384(DI), Y2, Y2
+	VPADDD    512(DI), Y2, Y2
+	VSUBPS    640(DI), Y2, Y2
+	VMULPS    768(DI), Y4, Y4
+	VMULPS    1024(DI), Y2, Y5
+	VADDPS    896(DI), Y5, Y5
+	VMULPS    1280(DI), Y2, Y6
+	VADDPS    1152(DI), Y6, Y6
+	VMULPS    1536(DI), Y2, Y8
+	VADDPS    1408(DI), Y8, Y8
+	VMULPS    1792(DI), Y2, Y9
+	VADDPS    1664(DI), Y9, Y9
 	VMULPS    Y2, Y2, Y10
 	VMULPS    Y10, Y6, Y6
 	VADDPS    Y5, Y6, Y5
@@ -1084,29 +1466,29 @@ lanes:
 	VMULPS    384(CX), Y0, Y2
 	VADDPS    256(CX), Y2, Y2
 	VCMPPS    $0x02, Y2, Y3, Y2
-	VBLENDVPS Y2, x00000000<>+0(SB), Y1, Y2
+	VBLENDVPS Y2, 3072(DI), Y1, Y2
 	VBLENDVPS Y7, Y1, Y2, Y1
 	VMOVUPS   960(CX), Y2
 	VBLENDVPS Y7, 896(CX), Y2, Y2
 	VSUBPS    160(SP), Y2, Y2
-	VPAND     x7fffffff<>+0(SB), Y1, Y3
-	VMULPS    xbfb8aa3b<>+0(SB), Y3, Y3
-	VCMPPS    $0x02, xc2700000<>+0(SB), Y3, Y4
-	VBLENDVPS Y4, xc2700000<>+0(SB), Y3, Y3
-	VADDPS    x4b400000<>+0(SB), Y3, Y4
-	VSUBPS    x4b400000<>+0(SB), Y4, Y5
+	VPAND     4864(DI), Y1, Y3
+	VMULPS    1920(DI), Y3, Y3
+	VCMPPS    $0x02, 2048(DI), Y3, Y4
+	VBLENDVPS Y4, 2048(DI), Y3, Y3
+	VADDPS    2176(DI), Y3, Y4
+	VSUBPS    2176(DI), Y4, Y5
 	VSUBPS    Y5, Y3, Y3
 	VPSLLD    $0x17, Y4, Y4
-	VPADDD    x3f800000<>+0(SB), Y4, Y4
-	VMOVUPS   x3f800000<>+0(SB), Y5
+	VPADDD    640(DI), Y4, Y4
+	VMOVUPS   640(DI), Y5
 	VSUBPS    Y4, Y5, Y5
 	VMULPS    Y3, Y4, Y4
-	VMULPS    x3e75fdf0<>+0(SB), Y3, Y6
-	VADDPS    x3f317218<>+0(SB), Y6, Y6
-	VMULPS    x3c1d952a<>+0(SB), Y3, Y7
-	VADDPS    x3d6357b6<>+0(SB), Y7, Y7
-	VMULPS    x392209c5<>+0(SB), Y3, Y8
-	VADDPS    x3aaf8448<>+0(SB), Y8, Y8
+	VMULPS    2432(DI), Y3, Y6
+	VADDPS    2304(DI), Y6, Y6
+	VMULPS    2688(DI), Y3, Y7
+	VADDPS    2560(DI), Y7, Y7
+	VMULPS    2944(DI), Y3, Y8
+	VADDPS    2816(DI), Y8, Y8
 	VMULPS    Y3, Y3, Y3
 	VMULPS    Y3, Y7, Y7
 	VADDPS    Y6, Y7, Y6
@@ -1116,13 +1498,13 @@ lanes:
 	VMULPS    Y3, Y4, Y3
 	VSUBPS    Y3, Y5, Y3
 	VMULPS    Y3, Y2, Y2
-	VMOVUPS   x3f800000<>+0(SB), Y3
+	VMOVUPS   640(DI), Y3
 	VCMPPS    $0x02, 832(CX), Y3, Y3
 	VBLENDVPS Y3, Y2, Y1, Y1
 	VSUBPS    128(SP), Y1, Y1
 	VMOVUPS   1024(BX), Y2
 	VADDPS    Y2, Y1, Y1
-	VMOVUPS   x3f800000<>+0(SB), Y2
+	VMOVUPS   640(DI), Y2
 	VCMPPS    $0x02, Y1, Y2, Y2
 	VBLENDVPS Y2, 64(CX), Y1, Y1
 	VMOVUPS   Y1, 1024(BX)
@@ -1132,13 +1514,13 @@ lanes:
 	VMOVUPS   1792(BX), Y1
 	VADDPS    64(SP), Y1, Y1
 	VMOVUPS   2048(BX), Y3
-	VBLENDVPS Y2, x00000000<>+0(SB), Y1, Y4
+	VBLENDVPS Y2, 3072(DI), Y1, Y4
 	VMOVUPS   Y4, 1792(BX)
 	VBLENDVPS Y2, 128(CX), Y3, Y4
 	VMOVUPS   Y4, 2048(BX)
 	VADDPS    Y3, Y1, Y1
 	VPAND     Y1, Y2, Y1
-	VPAND     x3f800000<>+0(SB), Y2, Y3
+	VPAND     640(DI), Y2, Y3
 	VMOVUPS   2304(BX), Y4
 	VADDPS    Y4, Y3, Y3
 	VMOVUPS   Y3, 2304(BX)
@@ -1168,146 +1550,6 @@ lanes:
 	VZEROUPPER
 	RET
 
-DATA xc19de9e4<>+0(SB)/8, $0xc19de9e4c19de9e4
-DATA xc19de9e4<>+8(SB)/8, $0xc19de9e4c19de9e4
-DATA xc19de9e4<>+16(SB)/8, $0xc19de9e4c19de9e4
-DATA xc19de9e4<>+24(SB)/8, $0xc19de9e4c19de9e4
-DATA xc19de9e4<>+32(SB)/8, $0xc19de9e4c19de9e4
-DATA xc19de9e4<>+40(SB)/8, $0xc19de9e4c19de9e4
-DATA xc19de9e4<>+48(SB)/8, $0xc19de9e4c19de9e4
-DATA xc19de9e4<>+56(SB)/8, $0xc19de9e4c19de9e4
-GLOBL xc19de9e4<>(SB), RODATA|NOPTR, $64
-
-DATA x4281e0d4<>+0(SB)/8, $0x4281e0d44281e0d4
-DATA x4281e0d4<>+8(SB)/8, $0x4281e0d44281e0d4
-DATA x4281e0d4<>+16(SB)/8, $0x4281e0d44281e0d4
-DATA x4281e0d4<>+24(SB)/8, $0x4281e0d44281e0d4
-DATA x4281e0d4<>+32(SB)/8, $0x4281e0d44281e0d4
-DATA x4281e0d4<>+40(SB)/8, $0x4281e0d44281e0d4
-DATA x4281e0d4<>+48(SB)/8, $0x4281e0d44281e0d4
-DATA x4281e0d4<>+56(SB)/8, $0x4281e0d44281e0d4
-GLOBL x4281e0d4<>(SB), RODATA|NOPTR, $64
-
-DATA xc2aae675<>+0(SB)/8, $0xc2aae675c2aae675
-DATA xc2aae675<>+8(SB)/8, $0xc2aae675c2aae675
-DATA xc2aae675<>+16(SB)/8, $0xc2aae675c2aae675
-DATA xc2aae675<>+24(SB)/8, $0xc2aae675c2aae675
-DATA xc2aae675<>+32(SB)/8, $0xc2aae675c2aae675
-DATA xc2aae675<>+40(SB)/8, $0xc2aae675c2aae675
-DATA xc2aae675<>+48(SB)/8, $0xc2aae675c2aae675
-DATA xc2aae675<>+56(SB)/8, $0xc2aae675c2aae675
-GLOBL xc2aae675<>(SB), RODATA|NOPTR, $64
-
-DATA x4270ab73<>+0(SB)/8, $0x4270ab734270ab73
-DATA x4270ab73<>+8(SB)/8, $0x4270ab734270ab73
-DATA x4270ab73<>+16(SB)/8, $0x4270ab734270ab73
-DATA x4270ab73<>+24(SB)/8, $0x4270ab734270ab73
-DATA x4270ab73<>+32(SB)/8, $0x4270ab734270ab73
-DATA x4270ab73<>+40(SB)/8, $0x4270ab734270ab73
-DATA x4270ab73<>+48(SB)/8, $0x4270ab734270ab73
-DATA x4270ab73<>+56(SB)/8, $0x4270ab734270ab73
-GLOBL x4270ab73<>(SB), RODATA|NOPTR, $64
-
-DATA xc1cfbc2e<>+0(SB)/8, $0xc1cfbc2ec1cfbc2e
-DATA xc1cfbc2e<>+8(SB)/8, $0xc1cfbc2ec1cfbc2e
-DATA xc1cfbc2e<>+16(SB)/8, $0xc1cfbc2ec1cfbc2e
-DATA xc1cfbc2e<>+24(SB)/8, $0xc1cfbc2ec1cfbc2e
-DATA xc1cfbc2e<>+32(SB)/8, $0xc1cfbc2ec1cfbc2e
-DATA xc1cfbc2e<>+40(SB)/8, $0xc1cfbc2ec1cfbc2e
-DATA xc1cfbc2e<>+48(SB)/8, $0xc1cfbc2ec1cfbc2e
-DATA xc1cfbc2e<>+56(SB)/8, $0xc1cfbc2ec1cfbc2e
-GLOBL xc1cfbc2e<>(SB), RODATA|NOPTR, $64
-
-DATA x40d0e2f8<>+0(SB)/8, $0x40d0e2f840d0e2f8
-DATA x40d0e2f8<>+8(SB)/8, $0x40d0e2f840d0e2f8
-DATA x40d0e2f8<>+16(SB)/8, $0x40d0e2f840d0e2f8
-DATA x40d0e2f8<>+24(SB)/8, $0x40d0e2f840d0e2f8
-DATA x40d0e2f8<>+32(SB)/8, $0x40d0e2f840d0e2f8
-DATA x40d0e2f8<>+40(SB)/8, $0x40d0e2f840d0e2f8
-DATA x40d0e2f8<>+48(SB)/8, $0x40d0e2f840d0e2f8
-DATA x40d0e2f8<>+56(SB)/8, $0x40d0e2f840d0e2f8
-GLOBL x40d0e2f8<>(SB), RODATA|NOPTR, $64
-
-DATA x40c90fdb<>+0(SB)/8, $0x40c90fdb40c90fdb
-DATA x40c90fdb<>+8(SB)/8, $0x40c90fdb40c90fdb
-DATA x40c90fdb<>+16(SB)/8, $0x40c90fdb40c90fdb
-DATA x40c90fdb<>+24(SB)/8, $0x40c90fdb40c90fdb
-DATA x40c90fdb<>+32(SB)/8, $0x40c90fdb40c90fdb
-DATA x40c90fdb<>+40(SB)/8, $0x40c90fdb40c90fdb
-DATA x40c90fdb<>+48(SB)/8, $0x40c90fdb40c90fdb
-DATA x40c90fdb<>+56(SB)/8, $0x40c90fdb40c90fdb
-GLOBL x40c90fdb<>(SB), RODATA|NOPTR, $64
-
-DATA xc2255de7<>+0(SB)/8, $0xc2255de7c2255de7
-DATA xc2255de7<>+8(SB)/8, $0xc2255de7c2255de7
-DATA xc2255de7<>+16(SB)/8, $0xc2255de7c2255de7
-DATA xc2255de7<>+24(SB)/8, $0xc2255de7c2255de7
-DATA xc2255de7<>+32(SB)/8, $0xc2255de7c2255de7
-DATA xc2255de7<>+40(SB)/8, $0xc2255de7c2255de7
-DATA xc2255de7<>+48(SB)/8, $0xc2255de7c2255de7
-DATA xc2255de7<>+56(SB)/8, $0xc2255de7c2255de7
-GLOBL xc2255de7<>(SB), RODATA|NOPTR, $64
-
-DATA x42a335d4<>+0(SB)/8, $0x42a335d442a335d4
-DATA x42a335d4<>+8(SB)/8, $0x42a335d442a335d4
-DATA x42a335d4<>+16(SB)/8, $0x42a335d442a335d4
-DATA x42a335d4<>+24(SB)/8, $0x42a335d442a335d4
-DATA x42a335d4<>+32(SB)/8, $0x42a335d442a335d4
-DATA x42a335d4<>+40(SB)/8, $0x42a335d442a335d4
-DATA x42a335d4<>+48(SB)/8, $0x42a335d442a335d4
-DATA x42a335d4<>+56(SB)/8, $0x42a335d442a335d4
-GLOBL x42a335d4<>(SB), RODATA|NOPTR, $64
-
-DATA xc29967f0<>+0(SB)/8, $0xc29967f0c29967f0
-DATA xc29967f0<>+8(SB)/8, $0xc29967f0c29967f0
-DATA xc29967f0<>+16(SB)/8, $0xc29967f0c29967f0
-DATA xc29967f0<>+24(SB)/8, $0xc29967f0c29967f0
-DATA xc29967f0<>+32(SB)/8, $0xc29967f0c29967f0
-DATA xc29967f0<>+40(SB)/8, $0xc29967f0c29967f0
-DATA xc29967f0<>+48(SB)/8, $0xc29967f0c29967f0
-DATA xc29967f0<>+56(SB)/8, $0xc29967f0c29967f0
-GLOBL xc29967f0<>(SB), RODATA|NOPTR, $64
-
-DATA x42281a79<>+0(SB)/8, $0x42281a7942281a79
-DATA x42281a79<>+8(SB)/8, $0x42281a7942281a79
-DATA x42281a79<>+16(SB)/8, $0x42281a7942281a79
-DATA x42281a79<>+24(SB)/8, $0x42281a7942281a79
-DATA x42281a79<>+32(SB)/8, $0x42281a7942281a79
-DATA x42281a79<>+40(SB)/8, $0x42281a7942281a79
-DATA x42281a79<>+48(SB)/8, $0x42281a7942281a79
-DATA x42281a79<>+56(SB)/8, $0x42281a7942281a79
-GLOBL x42281a79<>(SB), RODATA|NOPTR, $64
-
-DATA xc16e64ac<>+0(SB)/8, $0xc16e64acc16e64ac
-DATA xc16e64ac<>+8(SB)/8, $0xc16e64acc16e64ac
-DATA xc16e64ac<>+16(SB)/8, $0xc16e64acc16e64ac
-DATA xc16e64ac<>+24(SB)/8, $0xc16e64acc16e64ac
-DATA xc16e64ac<>+32(SB)/8, $0xc16e64acc16e64ac
-DATA xc16e64ac<>+40(SB)/8, $0xc16e64acc16e64ac
-DATA xc16e64ac<>+48(SB)/8, $0xc16e64acc16e64ac
-DATA xc16e64ac<>+56(SB)/8, $0xc16e64acc16e64ac
-GLOBL xc16e64ac<>(SB), RODATA|NOPTR, $64
-
-DATA x404f37ca<>+0(SB)/8, $0x404f37ca404f37ca
-DATA x404f37ca<>+8(SB)/8, $0x404f37ca404f37ca
-DATA x404f37ca<>+16(SB)/8, $0x404f37ca404f37ca
-DATA x404f37ca<>+24(SB)/8, $0x404f37ca404f37ca
-DATA x404f37ca<>+32(SB)/8, $0x404f37ca404f37ca
-DATA x404f37ca<>+40(SB)/8, $0x404f37ca404f37ca
-DATA x404f37ca<>+48(SB)/8, $0x404f37ca404f37ca
-DATA x404f37ca<>+56(SB)/8, $0x404f37ca404f37ca
-GLOBL x404f37ca<>(SB), RODATA|NOPTR, $64
-
-DATA x7fffffff<>+0(SB)/8, $0x7fffffff7fffffff
-DATA x7fffffff<>+8(SB)/8, $0x7fffffff7fffffff
-DATA x7fffffff<>+16(SB)/8, $0x7fffffff7fffffff
-DATA x7fffffff<>+24(SB)/8, $0x7fffffff7fffffff
-DATA x7fffffff<>+32(SB)/8, $0x7fffffff7fffffff
-DATA x7fffffff<>+40(SB)/8, $0x7fffffff7fffffff
-DATA x7fffffff<>+48(SB)/8, $0x7fffffff7fffffff
-DATA x7fffffff<>+56(SB)/8, $0x7fffffff7fffffff
-GLOBL x7fffffff<>(SB), RODATA|NOPTR, $64
-
 // func generalPulseAVX512(s *uint32, t *uint32, steps int)
 // Requires: AVX, AVX512F
 TEXT ·generalPulseAVX512(SB), $128-24
@@ -1315,6 +1557,8 @@ TEXT ·generalPulseAVX512(SB), $128-24
 	MOVQ t+8(FP), CX
 	MOVQ steps+16(FP), DX
 	LEAQ 256(AX), SI
+	LEAQ constants<>+63(SB), DI
+	ANDQ $-64, DI
 
 step:
 	MOVQ AX, BX
@@ -1438,42 +1682,42 @@ lanes:
 	VMOVUPS   Z5, 832(BX)
 	VPSRLD    $0x01, Z8, Z0
 	VPSRLD    $0x01, Z9, Z1
-	VPORD     x00000001<>+0(SB), Z0, Z0
-	VPORD     x00000001<>+0(SB), Z1, Z1
+	VPORD     (DI), Z0, Z0
+	VPORD     (DI), Z1, Z1
 	VCVTDQ2PS Z0, Z0
 	VCVTDQ2PS Z1, Z1
-	VMULPS    x30000000<>+0(SB), Z0, Z0
-	VMULPS    x30000000<>+0(SB), Z1, Z1
-	VPADDD    xc0cafb0d<>+0(SB), Z0, Z0
-	VPADDD    xc0cafb0d<>+0(SB), Z1, Z1
+	VMULPS    128(DI), Z0, Z0
+	VMULPS    128(DI), Z1, Z1
+	VPADDD    256(DI), Z0, Z0
+	VPADDD    256(DI), Z1, Z1
 	VPSRAD    $0x17, Z0, Z2
 	VPSRAD    $0x17, Z1, Z3
 	VCVTDQ2PS Z2, Z2
 	VCVTDQ2PS Z3, Z3
-	VPANDD    x007fffff<>+0(SB), Z0, Z0
-	VPANDD    x007fffff<>+0(SB), Z1, Z1
-	VPADDD    x3f3504f3<>+0(SB), Z0, Z0
-	VPADDD    x3f3504f3<>+0(SB), Z1, Z1
-	VSUBPS    x3f800000<>+0(SB), Z0, Z0
-	VSUBPS    x3f800000<>+0(SB), Z1, Z1
-	VMULPS    xbf317218<>+0(SB), Z2, Z2
-	VMULPS    xbf317218<>+0(SB), Z3, Z3
-	VMULPS    xbf00003f<>+0(SB), Z0, Z4
-	VMULPS    xbf00003f<>+0(SB), Z1, Z5
-	VADDPS    x3f7fffff<>+0(SB), Z4, Z4
-	VADDPS    x3f7fffff<>+0(SB), Z5, Z5
-	VMULPS    xbe7fae7e<>+0(SB), Z0, Z8
-	VMULPS    xbe7fae7e<>+0(SB), Z1, Z9
-	VADDPS    x3eaaac56<>+0(SB), Z8, Z8
-	VADDPS    x3eaaac56<>+0(SB), Z9, Z9
-	VMULPS    xbe30edc8<>+0(SB), Z0, Z16
-	VMULPS    xbe30edc8<>+0(SB), Z1, Z17
-	VADDPS    x3e4be9a6<>+0(SB), Z16, Z16
-	VADDPS    x3e4be9a6<>+0(SB), Z17, Z17
-	VMULPS    xbdcaa823<>+0(SB), Z0, Z18
-	VMULPS    xbdcaa823<>+0(SB), Z1, Z19
-	VADDPS    x3e2521fe<>+0(SB), Z18, Z18
-	VADDPS    x3e2521fe<>+0(SB), Z19, Z19
+	VPANDD    384(DI), Z0, Z0
+	VPANDD    384(DI), Z1, Z1
+	VPADDD    512(DI), Z0, Z0
+	VPADDD    512(DI), Z1, Z1
+	VSUBPS    640(DI), Z0, Z0
+	VSUBPS    640(DI), Z1, Z1
+	VMULPS    768(DI), Z2, Z2
+	VMULPS    768(DI), Z3, Z3
+	VMULPS    1024(DI), Z0, Z4
+	VMULPS    1024(DI), Z1, Z5
+	VADDPS    896(DI), Z4, Z4
+	VADDPS    896(DI), Z5, Z5
+	VMULPS    1280(DI), Z0, Z8
+	VMULPS    1280(DI), Z1, Z9
+	VADDPS    1152(DI), Z8, Z8
+	VADDPS    1152(DI), Z9, Z9
+	VMULPS    1536(DI), Z0, Z16
+	VMULPS    1536(DI), Z1, Z17
+	VADDPS    1408(DI), Z16, Z16
+	VADDPS    1408(DI), Z17, Z17
+	VMULPS    1792(DI), Z0, Z18
+	VMULPS    1792(DI), Z1, Z19
+	VADDPS    1664(DI), Z18, Z18
+	VADDPS    1664(DI), Z19, Z19
 	VMULPS    Z0, Z0, Z20
 	VMULPS    Z1, Z1, Z21
 	VMULPS    Z20, Z8, Z8
@@ -1498,42 +1742,42 @@ lanes:
 	VMOVUPS   1088(BX), Z3
 	VMULPS    (CX), Z0, Z4
 	VMULPS    (CX), Z1, Z5
-	VMULPS    xbfb8aa3b<>+0(SB), Z4, Z4
-	VMULPS    xbfb8aa3b<>+0(SB), Z5, Z5
-	VCMPPS    $0x02, xc2700000<>+0(SB), Z4, K1
-	VCMPPS    $0x02, xc2700000<>+0(SB), Z5, K2
+	VMULPS    1920(DI), Z4, Z4
+	VMULPS    1920(DI), Z5, Z5
+	VCMPPS    $0x02, 2048(DI), Z4, K1
+	VCMPPS    $0x02, 2048(DI), Z5, K2
 	VMOVUPS   Z4, Z4
-	VMOVUPS   xc2700000<>+0(SB), K1, Z4
+	VMOVUPS   2048(DI), K1, Z4
 	VMOVUPS   Z5, Z5
-	VMOVUPS   xc2700000<>+0(SB), K2, Z5
-	VADDPS    x4b400000<>+0(SB), Z4, Z8
-	VADDPS    x4b400000<>+0(SB), Z5, Z9
-	VSUBPS    x4b400000<>+0(SB), Z8, Z16
-	VSUBPS    x4b400000<>+0(SB), Z9, Z17
+	VMOVUPS   2048(DI), K2, Z5
+	VADDPS    2176(DI), Z4, Z8
+	VADDPS    2176(DI), Z5, Z9
+	VSUBPS    2176(DI), Z8, Z16
+	VSUBPS    2176(DI), Z9, Z17
 	VSUBPS    Z16, Z4, Z4
 	VSUBPS    Z17, Z5, Z5
 	VPSLLD    $0x17, Z8, Z8
 	VPSLLD    $0x17, Z9, Z9
-	VPADDD    x3f800000<>+0(SB), Z8, Z8
-	VPADDD    x3f800000<>+0(SB), Z9, Z9
-	VMOVUPS   x3f800000<>+0(SB), Z16
+	VPADDD    640(DI), Z8, Z8
+	VPADDD    640(DI), Z9, Z9
+	VMOVUPS   640(DI), Z16
 	VSUBPS    Z8, Z16, Z16
-	VMOVUPS   x3f800000<>+0(SB), Z17
+	VMOVUPS   640(DI), Z17
 	VSUBPS    Z9, Z17, Z17
 	VMULPS    Z4, Z8, Z8
 	VMULPS    Z5, Z9, Z9
-	VMULPS    x3e75fdf0<>+0(SB), Z4, Z18
-	VMULPS    x3e75fdf0<>+0(SB), Z5, Z19
-	VADDPS    x3f317218<>+0(SB), Z18, Z18
-	VADDPS    x3f317218<>+0(SB), Z19, Z19
-	VMULPS    x3c1d952a<>+0(SB), Z4, Z20
-	VMULPS    x3c1d952a<>+0(SB), Z5, Z21
-	VADDPS    x3d6357b6<>+0(SB), Z20, Z20
-	VADDPS    x3d6357b6<>+0(SB), Z21, Z21
-	VMULPS    x392209c5<>+0(SB), Z4, Z22
-	VMULPS    x392209c5<>+0(SB), Z5, Z23
-	VADDPS    x3aaf8448<>+0(SB), Z22, Z22
-	VADDPS    x3aaf8448<>+0(SB), Z23, Z23
+	VMULPS    2432(DI), Z4, Z18
+	VMULPS    2432(DI), Z5, Z19
+	VADDPS    2304(DI), Z18, Z18
+	VADDPS    2304(DI), Z19, Z19
+	VMULPS    2688(DI), Z4, Z20
+	VMULPS    2688(DI), Z5, Z21
+	VADDPS    2560(DI), Z20, Z20
+	VADDPS    2560(DI), Z21, Z21
+	VMULPS    2944(DI), Z4, Z22
+	VMULPS    2944(DI), Z5, Z23
+	VADDPS    2816(DI), Z22, Z22
+	VADDPS    2816(DI), Z23, Z23
 	VMULPS    Z4, Z4, Z4
 	VMULPS    Z5, Z5, Z5
 	VMULPS    Z4, Z20, Z20
@@ -1562,44 +1806,44 @@ lanes:
 	VMULPS    1024(CX), Z1, Z17
 	VADDPS    Z16, Z8, Z8
 	VADDPS    Z17, Z9, Z9
-	VADDPS    x4b400000<>+0(SB), Z8, Z16
-	VADDPS    x4b400000<>+0(SB), Z9, Z17
-	VSUBPS    x4b400000<>+0(SB), Z16, Z16
-	VSUBPS    x4b400000<>+0(SB), Z17, Z17
+	VADDPS    2176(DI), Z8, Z16
+	VADDPS    2176(DI), Z9, Z17
+	VSUBPS    2176(DI), Z16, Z16
+	VSUBPS    2176(DI), Z17, Z17
 	VSUBPS    Z16, Z8, Z8
 	VSUBPS    Z17, Z9, Z9
 	VMOVUPS   3072(BX), Z16
 	VMOVUPS   3136(BX), Z17
 	VADDPS    Z16, Z8, Z16
 	VADDPS    Z17, Z9, Z17
-	VADDPS    x4b400000<>+0(SB), Z16, Z18
-	VADDPS    x4b400000<>+0(SB), Z17, Z19
-	VSUBPS    x4b400000<>+0(SB), Z18, Z18
-	VSUBPS    x4b400000<>+0(SB), Z19, Z19
+	VADDPS    2176(DI), Z16, Z18
+	VADDPS    2176(DI), Z17, Z19
+	VSUBPS    2176(DI), Z18, Z18
+	VSUBPS    2176(DI), Z19, Z19
 	VSUBPS    Z18, Z16, Z16
 	VSUBPS    Z19, Z17, Z17
 	VMULPS    Z16, Z16, Z18
 	VMULPS    Z17, Z17, Z19
-	VMULPS    xc19de9e4<>+0(SB), Z18, Z20
-	VMULPS    xc19de9e4<>+0(SB), Z19, Z21
-	VADDPS    x3f800000<>+0(SB), Z20, Z20
-	VADDPS    x3f800000<>+0(SB), Z21, Z21
-	VMULPS    xc2aae675<>+0(SB), Z18, Z22
-	VMULPS    xc2aae675<>+0(SB), Z19, Z23
-	VADDPS    x4281e0d4<>+0(SB), Z22, Z22
-	VADDPS    x4281e0d4<>+0(SB), Z23, Z23
-	VMULPS    xc1cfbc2e<>+0(SB), Z18, Z24
-	VMULPS    xc1cfbc2e<>+0(SB), Z19, Z25
-	VADDPS    x4270ab73<>+0(SB), Z24, Z24
-	VADDPS    x4270ab73<>+0(SB), Z25, Z25
+	VMULPS    3200(DI), Z18, Z20
+	VMULPS    3200(DI), Z19, Z21
+	VADDPS    640(DI), Z20, Z20
+	VADDPS    640(DI), Z21, Z21
+	VMULPS    3456(DI), Z18, Z22
+	VMULPS    3456(DI), Z19, Z23
+	VADDPS    3328(DI), Z22, Z22
+	VADDPS    3328(DI), Z23, Z23
+	VMULPS    3712(DI), Z18, Z24
+	VMULPS    3712(DI), Z19, Z25
+	VADDPS    3584(DI), Z24, Z24
+	VADDPS    3584(DI), Z25, Z25
 	VMULPS    Z18, Z18, Z26
 	VMULPS    Z19, Z19, Z27
 	VMULPS    Z26, Z22, Z22
 	VMULPS    Z27, Z23, Z23
 	VADDPS    Z20, Z22, Z20
 	VADDPS    Z21, Z23, Z21
-	VMULPS    x40d0e2f8<>+0(SB), Z26, Z22
-	VMULPS    x40d0e2f8<>+0(SB), Z27, Z23
+	VMULPS    3840(DI), Z26, Z22
+	VMULPS    3840(DI), Z27, Z23
 	VADDPS    Z24, Z22, Z22
 	VADDPS    Z25, Z23, Z23
 	VMULPS    Z26, Z26, Z24
@@ -1608,26 +1852,26 @@ lanes:
 	VMULPS    Z25, Z23, Z23
 	VADDPS    Z20, Z22, Z20
 	VADDPS    Z21, Z23, Z21
-	VMULPS    xc2255de7<>+0(SB), Z18, Z22
-	VMULPS    xc2255de7<>+0(SB), Z19, Z23
-	VADDPS    x40c90fdb<>+0(SB), Z22, Z22
-	VADDPS    x40c90fdb<>+0(SB), Z23, Z23
-	VMULPS    xc29967f0<>+0(SB), Z18, Z24
-	VMULPS    xc29967f0<>+0(SB), Z19, Z25
-	VADDPS    x42a335d4<>+0(SB), Z24, Z24
-	VADDPS    x42a335d4<>+0(SB), Z25, Z25
-	VMULPS    xc16e64ac<>+0(SB), Z18, Z26
-	VMULPS    xc16e64ac<>+0(SB), Z19, Z27
-	VADDPS    x42281a79<>+0(SB), Z26, Z26
-	VADDPS    x42281a79<>+0(SB), Z27, Z27
+	VMULPS    4096(DI), Z18, Z22
+	VMULPS    4096(DI), Z19, Z23
+	VADDPS    3968(DI), Z22, Z22
+	VADDPS    3968(DI), Z23, Z23
+	VMULPS    4352(DI), Z18, Z24
+	VMULPS    4352(DI), Z19, Z25
+	VADDPS    4224(DI), Z24, Z24
+	VADDPS    4224(DI), Z25, Z25
+	VMULPS    4608(DI), Z18, Z26
+	VMULPS    4608(DI), Z19, Z27
+	VADDPS    4480(DI), Z26, Z26
+	VADDPS    4480(DI), Z27, Z27
 	VMULPS    Z18, Z18, Z18
 	VMULPS    Z19, Z19, Z19
 	VMULPS    Z18, Z24, Z24
 	VMULPS    Z19, Z25, Z25
 	VADDPS    Z22, Z24, Z22
 	VADDPS    Z23, Z25, Z23
-	VMULPS    x404f37ca<>+0(SB), Z18, Z24
-	VMULPS    x404f37ca<>+0(SB), Z19, Z25
+	VMULPS    4736(DI), Z18, Z24
+	VMULPS    4736(DI), Z19, Z25
 	VADDPS    Z26, Z24, Z24
 	VADDPS    Z27, Z25, Z25
 	VMULPS    Z18, Z18, Z18
@@ -1640,12 +1884,12 @@ lanes:
 	VMULPS    Z19, Z17, Z17
 	VPSRLD    $0x01, Z6, Z6
 	VPSRLD    $0x01, Z7, Z7
-	VPORD     x00000001<>+0(SB), Z6, Z6
-	VPORD     x00000001<>+0(SB), Z7, Z7
+	VPORD     (DI), Z6, Z6
+	VPORD     (DI), Z7, Z7
 	VCVTDQ2PS Z6, Z6
 	VCVTDQ2PS Z7, Z7
-	VMULPS    x30000000<>+0(SB), Z6, Z6
-	VMULPS    x30000000<>+0(SB), Z7, Z7
+	VMULPS    128(DI), Z6, Z6
+	VMULPS    128(DI), Z7, Z7
 	VMULPS    320(CX), Z20, Z18
 	VMULPS    320(CX), Z21, Z19
 	VADDPS    192(CX), Z18, Z18
@@ -1654,12 +1898,12 @@ lanes:
 	VCMPPS    $0x02, Z19, Z7, K2
 	VPSRLD    $0x01, Z10, Z10
 	VPSRLD    $0x01, Z11, Z11
-	VPORD     x00000001<>+0(SB), Z10, Z10
-	VPORD     x00000001<>+0(SB), Z11, Z11
+	VPORD     (DI), Z10, Z10
+	VPORD     (DI), Z11, Z11
 	VCVTDQ2PS Z10, Z10
 	VCVTDQ2PS Z11, Z11
-	VMULPS    x30000000<>+0(SB), Z10, Z10
-	VMULPS    x30000000<>+0(SB), Z11, Z11
+	VMULPS    128(DI), Z10, Z10
+	VMULPS    128(DI), Z11, Z11
 	VMOVUPS   768(CX), Z18
 	VMOVUPS   704(CX), K1, Z18
 	VMOVUPS   768(CX), Z19
@@ -1668,42 +1912,42 @@ lanes:
 	VCMPPS    $0x02, Z19, Z11, K4
 	VPSRLD    $0x01, Z12, Z10
 	VPSRLD    $0x01, Z13, Z11
-	VPORD     x00000001<>+0(SB), Z10, Z10
-	VPORD     x00000001<>+0(SB), Z11, Z11
+	VPORD     (DI), Z10, Z10
+	VPORD     (DI), Z11, Z11
 	VCVTDQ2PS Z10, Z10
 	VCVTDQ2PS Z11, Z11
-	VMULPS    x30000000<>+0(SB), Z10, Z10
-	VMULPS    x30000000<>+0(SB), Z11, Z11
-	VPADDD    xc0cafb0d<>+0(SB), Z10, Z10
-	VPADDD    xc0cafb0d<>+0(SB), Z11, Z11
+	VMULPS    128(DI), Z10, Z10
+	VMULPS    128(DI), Z11, Z11
+	VPADDD    256(DI), Z10, Z10
+	VPADDD    256(DI), Z11, Z11
 	VPSRAD    $0x17, Z10, Z12
 	VPSRAD    $0x17, Z11, Z13
 	VCVTDQ2PS Z12, Z12
 	VCVTDQ2PS Z13, Z13
-	VPANDD    x007fffff<>+0(SB), Z10, Z10
-	VPANDD    x007fffff<>+0(SB), Z11, Z11
-	VPADDD    x3f3504f3<>+0(SB), Z10, Z10
-	VPADDD    x3f3504f3<>+0(SB), Z11, Z11
-	VSUBPS    x3f800000<>+0(SB), Z10, Z10
-	VSUBPS    x3f800000<>+0(SB), Z11, Z11
-	VMULPS    xbf317218<>+0(SB), Z12, Z12
-	VMULPS    xbf317218<>+0(SB), Z13, Z13
-	VMULPS    xbf00003f<>+0(SB), Z10, Z18
-	VMULPS    xbf00003f<>+0(SB), Z11, Z19
-	VADDPS    x3f7fffff<>+0(SB), Z18, Z18
-	VADDPS    x3f7fffff<>+0(SB), Z19, Z19
-	VMULPS    xbe7fae7e<>+0(SB), Z10, Z22
-	VMULPS    xbe7fae7e<>+0(SB), Z11, Z23
-	VADDPS    x3eaaac56<>+0(SB), Z22, Z22
-	VADDPS    x3eaaac56<>+0(SB), Z23, Z23
-	VMULPS    xbe30edc8<>+0(SB), Z10, Z24
-	VMULPS    xbe30edc8<>+0(SB), Z11, Z25
-	VADDPS    x3e4be9a6<>+0(SB), Z24, Z24
-	VADDPS    x3e4be9a6<>+0(SB), Z25, Z25
-	VMULPS    xbdcaa823<>+0(SB), Z10, Z26
-	VMULPS    xbdcaa823<>+0(SB), Z11, Z27
-	VADDPS    x3e2521fe<>+0(SB), Z26, Z26
-	VADDPS    x3e2521fe<>+0(SB), Z27, Z27
+	VPANDD    384(DI), Z10, Z10
+	VPANDD    384(DI), Z11, Z11
+	VPADDD    512(DI), Z10, Z10
+	VPADDD    512(DI), Z11, Z11
+	VSUBPS    640(DI), Z10, Z10
+	VSUBPS    640(DI), Z11, Z11
+	VMULPS    768(DI), Z12, Z12
+	VMULPS    768(DI), Z13, Z13
+	VMULPS    1024(DI), Z10, Z18
+	VMULPS    1024(DI), Z11, Z19
+	VADDPS    896(DI), Z18, Z18
+	VADDPS    896(DI), Z19, Z19
+	VMULPS    1280(DI), Z10, Z22
+	VMULPS    1280(DI), Z11, Z23
+	VADDPS    1152(DI), Z22, Z22
+	VADDPS    1152(DI), Z23, Z23
+	VMULPS    1536(DI), Z10, Z24
+	VMULPS    1536(DI), Z11, Z25
+	VADDPS    1408(DI), Z24, Z24
+	VADDPS    1408(DI), Z25, Z25
+	VMULPS    1792(DI), Z10, Z26
+	VMULPS    1792(DI), Z11, Z27
+	VADDPS    1664(DI), Z26, Z26
+	VADDPS    1664(DI), Z27, Z27
 	VMULPS    Z10, Z10, Z28
 	VMULPS    Z11, Z11, Z29
 	VMOVUPS   Z16, (SP)
@@ -1736,42 +1980,42 @@ lanes:
 	VMOVUPS.Z Z11, K4, Z11
 	VPSRLD    $0x01, Z14, Z12
 	VPSRLD    $0x01, Z15, Z13
-	VPORD     x00000001<>+0(SB), Z12, Z12
-	VPORD     x00000001<>+0(SB), Z13, Z13
+	VPORD     (DI), Z12, Z12
+	VPORD     (DI), Z13, Z13
 	VCVTDQ2PS Z12, Z12
 	VCVTDQ2PS Z13, Z13
-	VMULPS    x30000000<>+0(SB), Z12, Z12
-	VMULPS    x30000000<>+0(SB), Z13, Z13
-	VPADDD    xc0cafb0d<>+0(SB), Z12, Z12
-	VPADDD    xc0cafb0d<>+0(SB), Z13, Z13
+	VMULPS    128(DI), Z12, Z12
+	VMULPS    128(DI), Z13, Z13
+	VPADDD    256(DI), Z12, Z12
+	VPADDD    256(DI), Z13, Z13
 	VPSRAD    $0x17, Z12, Z14
 	VPSRAD    $0x17, Z13, Z15
 	VCVTDQ2PS Z14, Z14
 	VCVTDQ2PS Z15, Z15
-	VPANDD    x007fffff<>+0(SB), Z12, Z12
-	VPANDD    x007fffff<>+0(SB), Z13, Z13
-	VPADDD    x3f3504f3<>+0(SB), Z12, Z12
-	VPADDD    x3f3504f3<>+0(SB), Z13, Z13
-	VSUBPS    x3f800000<>+0(SB), Z12, Z12
-	VSUBPS    x3f800000<>+0(SB), Z13, Z13
-	VMULPS    xbf317218<>+0(SB), Z14, Z14
-	VMULPS    xbf317218<>+0(SB), Z15, Z15
-	VMULPS    xbf00003f<>+0(SB), Z12, Z16
-	VMULPS    xbf00003f<>+0(SB), Z13, Z17
-	VADDPS    x3f7fffff<>+0(SB), Z16, Z16
-	VADDPS    x3f7fffff<>+0(SB), Z17, Z17
-	VMULPS    xbe7fae7e<>+0(SB), Z12, Z18
-	VMULPS    xbe7fae7e<>+0(SB), Z13, Z19
-	VADDPS    x3eaaac56<>+0(SB), Z18, Z18
-	VADDPS    x3eaaac56<>+0(SB), Z19, Z19
-	VMULPS    xbe30edc8<>+0(SB), Z12, Z22
-	VMULPS    xbe30edc8<>+0(SB), Z13, Z23
-	VADDPS    x3e4be9a6<>+0(SB), Z22, Z22
-	VADDPS    x3e4be9a6<>+0(SB), Z23, Z23
-	VMULPS    xbdcaa823<>+0(SB), Z12, Z24
-	VMULPS    xbdcaa823<>+0(SB), Z13, Z25
-	VADDPS    x3e2521fe<>+0(SB), Z24, Z24
-	VADDPS    x3e2521fe<>+0(SB), Z25, Z25
+	VPANDD    384(DI), Z12, Z12
+	VPANDD    384(DI), Z13, Z13
+	VPADDD    512(DI), Z12, Z12
+	VPADDD    512(DI), Z13, Z13
+	VSUBPS    640(DI), Z12, Z12
+	VSUBPS    640(DI), Z13, Z13
+	VMULPS    768(DI), Z14, Z14
+	VMULPS    768(DI), Z15, Z15
+	VMULPS    1024(DI), Z12, Z16
+	VMULPS    1024(DI), Z13, Z17
+	VADDPS    896(DI), Z16, Z16
+	VADDPS    896(DI), Z17, Z17
+	VMULPS    1280(DI), Z12, Z18
+	VMULPS    1280(DI), Z13, Z19
+	VADDPS    1152(DI), Z18, Z18
+	VADDPS    1152(DI), Z19, Z19
+	VMULPS    1536(DI), Z12, Z22
+	VMULPS    1536(DI), Z13, Z23
+	VADDPS    1408(DI), Z22, Z22
+	VADDPS    1408(DI), Z23, Z23
+	VMULPS    1792(DI), Z12, Z24
+	VMULPS    1792(DI), Z13, Z25
+	VADDPS    1664(DI), Z24, Z24
+	VADDPS    1664(DI), Z25, Z25
 	VMULPS    Z12, Z12, Z26
 	VMULPS    Z13, Z13, Z27
 	VMULPS    Z26, Z18, Z18
@@ -1807,9 +2051,9 @@ lanes:
 	VCMPPS    $0x02, Z12, Z6, K3
 	VCMPPS    $0x02, Z13, Z7, K4
 	VMOVUPS   Z10, Z6
-	VMOVUPS   x00000000<>+0(SB), K3, Z6
+	VMOVUPS   3072(DI), K3, Z6
 	VMOVUPS   Z11, Z7
-	VMOVUPS   x00000000<>+0(SB), K4, Z7
+	VMOVUPS   3072(DI), K4, Z7
 	VMOVUPS   Z6, Z6
 	VMOVUPS   Z10, K1, Z6
 	VMOVUPS   Z7, Z7
@@ -1820,44 +2064,44 @@ lanes:
 	VMOVUPS   896(CX), K2, Z11
 	VSUBPS    Z2, Z10, Z2
 	VSUBPS    Z3, Z11, Z3
-	VPANDD    x7fffffff<>+0(SB), Z6, Z10
-	VPANDD    x7fffffff<>+0(SB), Z7, Z11
-	VMULPS    xbfb8aa3b<>+0(SB), Z10, Z10
-	VMULPS    xbfb8aa3b<>+0(SB), Z11, Z11
-	VCMPPS    $0x02, xc2700000<>+0(SB), Z10, K1
-	VCMPPS    $0x02, xc2700000<>+0(SB), Z11, K2
+	VPANDD    4864(DI), Z6, Z10
+	VPANDD    4864(DI), Z7, Z11
+	VMULPS    1920(DI), Z10, Z10
+	VMULPS    1920(DI), Z11, Z11
+	VCMPPS    $0x02, 2048(DI), Z10, K1
+	VCMPPS    $0x02, 2048(DI), Z11, K2
 	VMOVUPS   Z10, Z10
-	VMOVUPS   xc2700000<>+0(SB), K1, Z10
+	VMOVUPS   2048(DI), K1, Z10
 	VMOVUPS   Z11, Z11
-	VMOVUPS   xc2700000<>+0(SB), K2, Z11
-	VADDPS    x4b400000<>+0(SB), Z10, Z12
-	VADDPS    x4b400000<>+0(SB), Z11, Z13
-	VSUBPS    x4b400000<>+0(SB), Z12, Z14
-	VSUBPS    x4b400000<>+0(SB), Z13, Z15
+	VMOVUPS   2048(DI), K2, Z11
+	VADDPS    2176(DI), Z10, Z12
+	VADDPS    2176(DI), Z11, Z13
+	VSUBPS    2176(DI), Z12, Z14
+	VSUBPS    2176(DI), Z13, Z15
 	VSUBPS    Z14, Z10, Z10
 	VSUBPS    Z15, Z11, Z11
 	VPSLLD    $0x17, Z12, Z12
 	VPSLLD    $0x17, Z13, Z13
-	VPADDD    x3f800000<>+0(SB), Z12, Z12
-	VPADDD    x3f800000<>+0(SB), Z13, Z13
-	VMOVUPS   x3f800000<>+0(SB), Z14
+	VPADDD    640(DI), Z12, Z12
+	VPADDD    640(DI), Z13, Z13
+	VMOVUPS   640(DI), Z14
 	VSUBPS    Z12, Z14, Z14
-	VMOVUPS   x3f800000<>+0(SB), Z15
+	VMOVUPS   640(DI), Z15
 	VSUBPS    Z13, Z15, Z15
 	VMULPS    Z10, Z12, Z12
 	VMULPS    Z11, Z13, Z13
-	VMULPS    x3e75fdf0<>+0(SB), Z10, Z16
-	VMULPS    x3e75fdf0<>+0(SB), Z11, Z17
-	VADDPS    x3f317218<>+0(SB), Z16, Z16
-	VADDPS    x3f317218<>+0(SB), Z17, Z17
-	VMULPS    x3c1d952a<>+0(SB), Z10, Z18
-	VMULPS    x3c1d952a<>+0(SB), Z11, Z19
-	VADDPS    x3d6357b6<>+0(SB), Z18, Z18
-	VADDPS    x3d6357b6<>+0(SB), Z19, Z19
-	VMULPS    x392209c5<>+0(SB), Z10, Z22
-	VMULPS    x392209c5<>+0(SB), Z11, Z23
-	VADDPS    x3aaf8448<>+0(SB), Z22, Z22
-	VADDPS    x3aaf8448<>+0(SB), Z23, Z23
+	VMULPS    2432(DI), Z10, Z16
+	VMULPS    2432(DI), Z11, Z17
+	VADDPS    2304(DI), Z16, Z16
+	VADDPS    2304(DI), Z17, Z17
+	VMULPS    2688(DI), Z10, Z18
+	VMULPS    2688(DI), Z11, Z19
+	VADDPS    2560(DI), Z18, Z18
+	VADDPS    2560(DI), Z19, Z19
+	VMULPS    2944(DI), Z10, Z22
+	VMULPS    2944(DI), Z11, Z23
+	VADDPS    2816(DI), Z22, Z22
+	VADDPS    2816(DI), Z23, Z23
 	VMULPS    Z10, Z10, Z10
 	VMULPS    Z11, Z11, Z11
 	VMULPS    Z10, Z18, Z18
@@ -1876,9 +2120,9 @@ lanes:
 	VSUBPS    Z11, Z15, Z11
 	VMULPS    Z10, Z2, Z2
 	VMULPS    Z11, Z3, Z3
-	VMOVUPS   x3f800000<>+0(SB), Z10
+	VMOVUPS   640(DI), Z10
 	VCMPPS    $0x02, 832(CX), Z10, K1
-	VMOVUPS   x3f800000<>+0(SB), Z10
+	VMOVUPS   640(DI), Z10
 	VCMPPS    $0x02, 832(CX), Z10, K2
 	VMOVUPS   Z6, Z6
 	VMOVUPS   Z2, K1, Z6
@@ -1890,9 +2134,9 @@ lanes:
 	VMOVUPS   1088(BX), Z5
 	VADDPS    Z4, Z3, Z3
 	VADDPS    Z5, Z2, Z2
-	VMOVUPS   x3f800000<>+0(SB), Z4
+	VMOVUPS   640(DI), Z4
 	VCMPPS    $0x02, Z3, Z4, K1
-	VMOVUPS   x3f800000<>+0(SB), Z4
+	VMOVUPS   640(DI), Z4
 	VCMPPS    $0x02, Z2, Z4, K2
 	VMOVUPS   Z3, Z3
 	VMOVUPS   64(CX), K1, Z3
@@ -1913,9 +2157,9 @@ lanes:
 	VMOVUPS   2048(BX), Z2
 	VMOVUPS   2112(BX), Z3
 	VMOVUPS   Z0, Z4
-	VMOVUPS   x00000000<>+0(SB), K1, Z4
+	VMOVUPS   3072(DI), K1, Z4
 	VMOVUPS   Z1, Z5
-	VMOVUPS   x00000000<>+0(SB), K2, Z5
+	VMOVUPS   3072(DI), K2, Z5
 	VMOVUPS   Z4, 1792(BX)
 	VMOVUPS   Z5, 1856(BX)
 	VMOVUPS   Z2, Z4
@@ -1928,8 +2172,8 @@ lanes:
 	VADDPS    Z3, Z1, Z1
 	VMOVUPS.Z Z0, K1, Z0
 	VMOVUPS.Z Z1, K2, Z1
-	VMOVUPS.Z x3f800000<>+0(SB), K1, Z2
-	VMOVUPS.Z x3f800000<>+0(SB), K2, Z3
+	VMOVUPS.Z 640(DI), K1, Z2
+	VMOVUPS.Z 640(DI), K2, Z3
 	VMOVUPS   2304(BX), Z4
 	VMOVUPS   2368(BX), Z5
 	VADDPS    Z4, Z2, Z2

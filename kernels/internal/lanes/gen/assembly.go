@@ -1,9 +1,6 @@
 package main
 
 import (
-	"fmt"
-
-	"github.com/mmcloughlin/avo/attr"
 	asm "github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
@@ -26,6 +23,7 @@ type group struct {
 	set           *instructionSet
 	layout        *layout
 	state, tables operand.Mem
+	constants     operand.Mem
 	values        map[*node]operand.Op // a register, or the memory that holds the value
 	upperHalf     map[*node]operand.Op // AVX2: for an index, the lanes that read a table's second half
 }
@@ -48,6 +46,7 @@ func (p *program) writeAssembly(set *instructionSet) {
 	steps := asm.Load(asm.Param("steps"), asm.GP64())
 	here, end := asm.GP64(), asm.GP64()
 	asm.LEAQ(operand.Mem{Base: state, Disp: laneCount * p.layout.bytes}, end)
+	constants := p.alignedConstants()
 
 	asm.Label("step")
 	asm.MOVQ(state, here)
@@ -55,7 +54,7 @@ func (p *program) writeAssembly(set *instructionSet) {
 	groups := make([]*group, set.interleave)
 	for i := range groups {
 		groups[i] = &group{
-			set: set, layout: p.layout,
+			set: set, layout: p.layout, constants: constants,
 			state: operand.Mem{Base: here, Disp: i * set.bytes}, tables: operand.Mem{Base: tables},
 			values: map[*node]operand.Op{}, upperHalf: map[*node]operand.Op{},
 		}
@@ -81,7 +80,7 @@ func (p *program) writeAssembly(set *instructionSet) {
 func (g *group) emit(n *node) operand.Op {
 	switch n.op {
 	case opConstant:
-		return constant(n.literal)
+		return g.constants.Offset(constantOffsets[n.literal])
 	case opUniform:
 		return g.table(n)
 	case opLoad:
@@ -142,17 +141,4 @@ func (g *group) value(n *node) operand.Op { return g.values[root(n)] }
 
 func (g *group) table(n *node) operand.Mem {
 	return g.tables.Offset(g.layout.offset(&g.layout.tables, n.field))
-}
-
-var constants = map[uint32]operand.Mem{}
-
-// constant returns a register's worth of copies of a word, to be used straight from memory.
-func constant(bits uint32) operand.Mem {
-	if _, known := constants[bits]; !known {
-		constants[bits] = asm.GLOBL(fmt.Sprintf("x%08x", bits), attr.RODATA|attr.NOPTR)
-		for i := range tableSize / 2 {
-			asm.DATA(8*i, operand.U64(uint64(bits)<<32|uint64(bits)))
-		}
-	}
-	return constants[bits]
 }
