@@ -266,7 +266,7 @@ func (d *Dispatcher) publish(j *job) {
 	const beatsPerLease = 5
 	data, _ := json.Marshal(ticket{
 		Owner: d.config.Owner, Part: j.task.id, ID: j.id, Span: j.span, Budget: max(2*j.expected, shortestBudget),
-		Heartbeat: d.config.Lease / beatsPerLease, Stall: d.config.Stall, Alone: j.losses >= aloneAfter,
+		Heartbeat: d.config.Lease / beatsPerLease, Stall: d.config.Stall, Alone: j.alone(),
 	})
 	_ = d.conn.Publish(d.subject(j), data)
 }

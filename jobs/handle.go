@@ -49,6 +49,11 @@ func (w *worker) handle(ctx context.Context, message jetstream.Msg) {
 		if cores = int64(w.config.Cores); w.cores.Acquire(wanted, cores) != nil {
 			cores = 0
 		}
+		// Unless the owner has heard of the start, a crash would not count, and could go on for ever.
+		if cores == 0 || upload(wanted, w.conn, reportPrefix+t.Owner, (&report{Part: t.Part, ID: t.ID, Begun: true}).encode()) != nil {
+			w.send(ctx, t.Owner, &report{Part: t.Part, ID: t.ID})
+			return
+		}
 	}
 	if r := w.supervise(wanted, t); r != nil {
 		w.send(ctx, t.Owner, r)

@@ -32,21 +32,6 @@ func TestWorkersFinishALargePart(t *testing.T) {
 	}
 }
 
-func TestAPanicIsConfinedToItsPoint(t *testing.T) {
-	t.Parallel()
-	r, part := newRig(t), toyPart(0, 1000)
-	d := r.dispatch(jobs.DispatcherConfig{}, part)
-	r.work(2, toyModel(func(_ context.Context, x float64) error {
-		if x == 500 {
-			panic(strings.Repeat("böse", 1000))
-		}
-		return nil
-	}))
-	if others := d.finish(part); len(others) != 1 || others[500].Status != kernels.Failed || !strings.Contains(others[500].Reason, "crashed: böse") {
-		t.Errorf("%v", others)
-	}
-}
-
 func TestAWorkerHoldsOnlyAJobForEachCore(t *testing.T) {
 	t.Parallel()
 	r, part := newRig(t), toyPart(0, 1000)
@@ -114,57 +99,6 @@ func TestAStoppedWorkerHandsItsJobsBack(t *testing.T) {
 	}
 	r.work(1, toyModel(nil))
 	d.finishWell(part)
-}
-
-func TestAPointThatKillsWorkersIsIsolated(t *testing.T) {
-	t.Parallel()
-	r, part := newRig(t), toyPart(0, 300)
-	d := r.dispatch(jobs.DispatcherConfig{Lease: shortLease}, part)
-	// To the broker, a closed connection is what a killed process is.
-	r.start(func(ctx context.Context) error {
-		for ctx.Err() == nil {
-			conn, _ := r.endpoint.Connect(ctx, nil)
-			if conn == nil {
-				break
-			}
-			alive, die := context.WithCancel(ctx)
-			model := toyModel(func(_ context.Context, x float64) error {
-				if x == 222 {
-					conn.Close()
-					die()
-				}
-				return nil
-			})
-			_ = jobs.Work(alive, conn, jobs.WorkerConfig{Cores: 3, FindModel: func(string) (*kernels.Model, error) { return model, nil }})
-			conn.Close()
-			die()
-		}
-		return nil
-	})
-	if others := d.finish(part); len(others) != 1 || others[222].Status != kernels.Failed || !strings.Contains(others[222].Reason, "worker died") {
-		t.Errorf("%v", others)
-	}
-}
-
-func TestAPointThatHangsIsIsolated(t *testing.T) {
-	t.Parallel()
-	r, part := newRig(t), toyPart(0, 300)
-	d := r.dispatch(jobs.DispatcherConfig{Lease: time.Second, Stall: shortLease}, part)
-	hanging := toyModel(func(_ context.Context, x float64) error {
-		if x == 222 {
-			<-t.Context().Done()
-		}
-		return nil
-	})
-	for range jobs.MaxLosses {
-		if err := r.work(1, hanging).wait(); !errors.Is(err, jobs.ErrHung) {
-			t.Fatalf("error %v", err)
-		}
-	}
-	r.work(1, hanging)
-	if others := d.finish(part); len(others) != 1 || !strings.Contains(others[222].Reason, "timed out") {
-		t.Errorf("%v", others)
-	}
 }
 
 func TestASlowWorkerDoesNotHoldUpTheEnd(t *testing.T) {

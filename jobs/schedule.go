@@ -58,7 +58,11 @@ type job struct {
 	// published is when the job last went into the queue, and copies how often it is there.
 	published time.Time
 	copies    int
+	// begun is set once a job that is to run alone does so. Until then it waits, and a crash is another job's doing.
+	begun bool
 }
+
+func (j *job) alone() bool { return j.losses >= aloneAfter }
 
 // A delivery is a batch on its way to the ledger.
 type delivery struct {
@@ -194,6 +198,8 @@ func (s *schedule) settle(t *task, r *report) (d *delivery, needless []*job) {
 				needless = append(needless, other)
 			}
 		}
+	case r.Begun:
+		j.begun = true
 	case len(r.Outcomes) == 0 && j.copies > 1:
 		j.copies-- // another worker has it too
 	default:
@@ -246,7 +252,7 @@ func (t *task) requeue(j *job, r *report) *sweep.Batch {
 			t.retries = append(t.retries, retry{span: sweep.Span{First: first, End: min(first+size, span.End)}})
 		}
 		return nil
-	case r.Lost:
+	case r.Lost && (j.begun || !j.alone()):
 		losses++
 	}
 	if losses < maxLosses {

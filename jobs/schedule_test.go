@@ -59,7 +59,7 @@ func TestEveryPointIsDeliveredWhateverWorkersDo(t *testing.T) {
 			}
 			j := task.jobs[rapid.SampledFrom(open).Draw(t, "job")]
 			r := results(j, j.span.Len(), time.Microsecond)
-			switch mishap := rapid.IntRange(0, 7).Draw(t, "mishap"); {
+			switch mishap := rapid.IntRange(0, 8).Draw(t, "mishap"); {
 			case step > 300:
 			case mishap == 1:
 				r = results(j, rapid.Int64Range(1, j.span.Len()).Draw(t, "computed"), time.Microsecond)
@@ -74,6 +74,8 @@ func TestEveryPointIsDeliveredWhateverWorkersDo(t *testing.T) {
 				r = results(stale, stale.span.Len(), time.Microsecond)
 			case mishap == 6:
 				s.stragglers(time.Time{}.Add(time.Hour), 2)
+			case mishap == 7:
+				r = &report{ID: j.id, Begun: true}
 			}
 			if d := settleAndRecord(s, task, r); d != nil {
 				delivered.Add(d.batch.Span())
@@ -119,6 +121,9 @@ func TestOnlyTheDeadlyPointFails(t *testing.T) {
 	for j := s.issue(time.Time{}); j != nil; j = s.issue(time.Time{}) {
 		r := results(j, j.span.Len(), time.Microsecond)
 		if j.span.First <= deadly && deadly < j.span.End {
+			if j.alone() {
+				s.settle(task, &report{ID: j.id, Begun: true})
+			}
 			r, deaths = &report{ID: j.id, Lost: true}, deaths+1
 		}
 		if d := settleAndRecord(s, task, r); d != nil && d.batch.Outcomes[0].Status == kernels.Failed {
@@ -127,6 +132,17 @@ func TestOnlyTheDeadlyPointFails(t *testing.T) {
 	}
 	if !slices.Equal(failed, sweep.Spans{{First: deadly, End: deadly + 1}}) || deaths > maxLosses+3 || task.unrecorded != 0 {
 		t.Errorf("failed %v after %d deaths", failed, deaths)
+	}
+}
+
+func TestADeathWhileWaitingToRunAloneCostsNoAttempt(t *testing.T) {
+	s := newSchedule(1)
+	task := addTask(s, "s", 1)
+	for death := range 10 * maxLosses {
+		j := s.issue(time.Time{})
+		if d := settleAndRecord(s, task, &report{ID: j.id, Lost: true}); d != nil || j.losses != min(death, aloneAfter) {
+			t.Fatalf("death %d: %+v, %+v", death, j, d)
+		}
 	}
 }
 

@@ -85,7 +85,7 @@ func (d *Dispatcher) inspect(ctx context.Context) error {
 	for _, t := range d.schedule.tasks {
 		for _, j := range t.jobs {
 			if j.published.Before(settled) && stream.State.Subjects[d.subject(j)] == 0 {
-				j.published, j.copies = time.Now(), 1
+				j.published, j.copies, j.begun = time.Now(), 1, false
 				d.publish(j)
 			}
 		}

@@ -27,7 +27,8 @@ type ticket struct {
 	Alone bool `json:"alone,omitempty"`
 }
 
-// A report ends a job. It has results for the first points of the job, possibly none; the rest is handed back.
+// A report ends a job, unless it is Begun. It has results for the first points of the job, possibly none; the rest
+// is handed back.
 type report struct {
 	Part          string        `json:"part"`
 	ID            uint64        `json:"id"`
@@ -35,6 +36,8 @@ type report struct {
 	Elapsed       time.Duration `json:"elapsed,omitempty"`
 	First         int64         `json:"first,omitempty"`
 	Outcomes      []sweep.Run   `json:"outcomes,omitempty"`
+	// Begun means that a job that is to run alone has its worker to itself, and starts now.
+	Begun bool `json:"begun,omitempty"`
 	// Lost means that the job's previous holder let its lease run out.
 	Lost bool `json:"lost,omitempty"`
 	// Hung is the point at which the kernel stopped making progress.
