@@ -109,6 +109,7 @@ func NewDispatcher(ctx context.Context, conn *nats.Conn, ledger Ledger, config D
 		}
 	}
 	d.broadcast(rollCallSubject, "")
+	_ = conn.FlushTimeout(requestTimeout) // so that the server knows the subscriptions; if not, a reconnection tells it
 	return d, nil
 }
 
@@ -288,5 +289,7 @@ func (d *Dispatcher) withdraw(prefix string) {
 func (d *Dispatcher) purge(prefix string) {
 	ctx, cancel := context.WithTimeout(context.Background(), requestTimeout)
 	defer cancel()
+	// A purge can overtake jobs that the stream has yet to store. This message waits behind them, and is refused.
+	_, _ = d.js.Publish(ctx, prefix+"barrier", nil, jetstream.WithExpectStream("none"), jetstream.WithRetryAttempts(0))
 	_ = d.stream.Purge(ctx, jetstream.WithPurgeSubject(prefix+">"))
 }
