@@ -105,7 +105,7 @@ func TestWorkersThatLeaveInOrderCostNoLease(t *testing.T) {
 func TestAFrozenWorkerWakesAfterItsLease(t *testing.T) {
 	s := siteWithSweep(t)
 	s.start("coordinator", append([]string{"serve"}, listening...)...).awaitLog("serving")
-	frozen := s.worker("--join", "j")
+	frozen := s.start("worker", "--join", "j", "--cores", "3") // a single core could be caught between two jobs
 	s.coordinator("submit", "s.yaml")
 	s.awaitProgress(fullSize*36 + 200)
 	frozen.signal(syscall.SIGSTOP)

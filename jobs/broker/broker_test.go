@@ -2,7 +2,6 @@ package broker
 
 import (
 	"bufio"
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -13,7 +12,9 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
+	"time"
 
 	"github.com/ifsweep/ifsweep/jobs"
 )
@@ -44,8 +45,26 @@ func TestALocalBrokerOpensNoPort(t *testing.T) {
 	}
 }
 
+// A sharedLog can be read while the server writes to it.
+type sharedLog struct {
+	mu   sync.Mutex
+	text strings.Builder
+}
+
+func (l *sharedLog) Write(p []byte) (int, error) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.text.Write(p)
+}
+
+func (l *sharedLog) String() string {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.text.String()
+}
+
 func TestOnlyTheJoinFileAdmits(t *testing.T) {
-	var logged bytes.Buffer
+	var logged sharedLog
 	b, join := listen(t, Config{JoinFile: filepath.Join(t.TempDir(), "j"), Log: slog.New(slog.NewTextHandler(&logged, nil))})
 	_, stranger := listen(t, Config{JoinFile: filepath.Join(t.TempDir(), "j")})
 	conn, err := join.Endpoint().Connect(t.Context(), nil)
@@ -75,12 +94,15 @@ func TestOnlyTheJoinFileAdmits(t *testing.T) {
 		t.Errorf("a plain-text client got %q and %q", greeting, rest)
 	}
 
-	b.Close()
+	// A client can know of its refusal before the server does.
 	for _, cause := range []string{"authentication error", "bad certificate", "does not look like a TLS handshake"} {
-		if !strings.Contains(logged.String(), cause) {
-			t.Errorf("the log lacks %q:\n%s", cause, &logged)
+		for start := time.Now(); !strings.Contains(logged.String(), cause); time.Sleep(time.Millisecond) {
+			if time.Since(start) > time.Minute {
+				t.Fatalf("the log lacks %q:\n%s", cause, &logged)
+			}
 		}
 	}
+	b.Close()
 	if strings.Contains(logged.String(), join.Token) || strings.Contains(logged.String(), stranger.Token) {
 		t.Errorf("the log has a token:\n%s", &logged)
 	}
