@@ -82,7 +82,7 @@ func follow(c *cli.Context, display *terminal.Display, running *coordinator.Coor
 	if err != nil {
 		return err
 	}
-	announce(display, reply.Change, summary)
+	announce(display, reply, summary)
 	defer display.Follow(reply.Name, func() terminal.State {
 		progress := running.Progress()
 		state := progressState(summary, progress)

@@ -87,7 +87,7 @@ func await(c *cli.Context, reply coordinator.Reply) error {
 			state.Waiting = "waiting for a coordinator"
 		}
 		if latest.Swap(&state) == nil {
-			announce(display, reply.Change, s)
+			announce(display, reply, s)
 			defer display.Follow(s.Name, func() terminal.State { return *latest.Load() })()
 		}
 		if s.Remaining == 0 || s.Cancelled {

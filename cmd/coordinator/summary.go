@@ -38,10 +38,10 @@ func headline(name, model string, points int64, methods []string) string {
 		strings.Join(methods, ", "), terminal.Count(points*int64(len(methods)), "row"))
 }
 
-func announce(out io.Writer, change store.Change, s *store.Summary) {
+func announce(out io.Writer, reply coordinator.Reply, s *store.Summary) {
 	fmt.Fprintln(out, headline(s.Name, s.Model, s.Points, s.Methods))
-	if verb := map[store.Change]string{store.Resumed: "Resuming", store.Extended: "Extending"}[change]; verb != "" {
-		fmt.Fprintf(out, "%s: %s left to compute.\n", verb, terminal.Count(s.Remaining, "row"))
+	if verb := map[store.Change]string{store.Resumed: "Resuming", store.Extended: "Extending"}[reply.Change]; verb != "" {
+		fmt.Fprintf(out, "%s: %s left to compute.\n", verb, terminal.Count(reply.Remaining, "row"))
 	}
 }
 

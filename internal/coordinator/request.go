@@ -31,6 +31,8 @@ type Reply struct {
 	// Name is the sweep's, in the letter case that is stored.
 	Name   string       `json:"name"`
 	Change store.Change `json:"change,omitempty"`
+	// Remaining counts the rows that a submitted sweep had left before any worker began.
+	Remaining int64 `json:"remaining,omitempty"`
 	// Stopped is whether unfinished work was given up.
 	Stopped bool `json:"stopped"`
 	// Served is whether a running coordinator took the request.
@@ -45,6 +47,9 @@ func (r Request) apply(ctx context.Context, writer *store.Writer) (reply Reply, 
 		var d store.Definition
 		d, err = writer.Define(ctx, r.Sweep, r.Options)
 		reply.Name, reply.Change, begun, ended = d.Name, d.Change, d.Parts, d.Discarded
+		for _, part := range begun {
+			reply.Remaining += part.Sweep.Grid.Size() - part.Done.Len()
+		}
 	case Cancel:
 		ended, err = writer.Cancel(ctx, r.Name)
 	case Remove:
