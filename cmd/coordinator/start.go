@@ -18,10 +18,9 @@ import (
 	"github.com/ifsweep/ifsweep/jobs"
 	"github.com/ifsweep/ifsweep/jobs/broker"
 	"github.com/ifsweep/ifsweep/store"
-	"github.com/ifsweep/ifsweep/sweep"
 )
 
-// This file holds the flags that run and serve share, and those that run and submit share.
+// This file holds the flags that run and serve share.
 
 const defaultJoinFile = "ifsweep.join"
 
@@ -114,32 +113,4 @@ func startCoordinator(
 	}
 	fmt.Fprint(out, page.Directions())
 	return running, stop, nil
-}
-
-// defineFlags are the flags of run and submit that say what to do with a stored sweep of the same name.
-func defineFlags() []cli.Flag {
-	return []cli.Flag{
-		switchFlag("replace", "discard a stored sweep of this name and start anew"),
-		switchFlag("update", "compute the rows from before a correction of their method again"),
-		switchFlag("retry-failed", "compute the points that failed again"),
-		jsonFlag(),
-	}
-}
-
-func defineOptions(c *cli.Context) store.DefineOptions {
-	return store.DefineOptions{
-		Replace:     c.Bool("replace"),
-		RetryFailed: c.Bool("retry-failed"),
-		Update:      c.Bool("update"),
-	}
-}
-
-// loadSweep reads the sweep file and prints its warnings, so that they are seen before any work is done.
-func loadSweep(c *cli.Context) (*sweep.Sweep, error) {
-	s, err := sweep.Load(c.Args().First())
-	if err != nil {
-		return nil, err
-	}
-	printWarnings(c, s.Warnings)
-	return s, nil
 }
