@@ -10,8 +10,9 @@ type Drive struct {
 	// Inputs names the two parameters that the network sets. Kind says what they are.
 	Inputs [2]string
 	// TimeConstant names the membrane time constant, tau_m. It also sets the time scale of a network's rate dynamics.
+	// DriveConductances leaves it empty, and takes c_m / g_l.
 	TimeConstant string
-	// Amplitudes names the mean sizes of an excitatory and of an inhibitory pulse, for the two kinds with pulses.
+	// Amplitudes names the mean sizes of an excitatory and of an inhibitory pulse, for the kinds with pulses.
 	// The positive weights set the first, and the negative ones the second.
 	Amplitudes [2]string
 	// Moments returns the mean and the standard deviation of the free membrane potential, in mV, when pulses arrive
@@ -33,4 +34,8 @@ const (
 	DrivePulseRates
 	// DrivePulseMoments is DrivePulseRates for a model whose inputs are the Moments of those pulses.
 	DrivePulseMoments
+	// DriveConductances is DrivePulseRates for pulses of conductance. A weight is in nS: a positive one is the
+	// excitatory amplitude, and a negative one is minus the inhibitory amplitude. The model must name its membrane,
+	// its synapses and its adaptation as adex does.
+	DriveConductances
 )
