@@ -68,6 +68,11 @@ type Dispatcher struct {
 	// surplusSince is when the queue began to have more jobs leased than the known workers say they hold. It is zero
 	// while there is no such surplus.
 	surplusSince time.Time
+	// workersSince is when the first of the workers came, or when the last one left.
+	workersSince time.Time
+	// reported holds the messages of SetObstacle.
+	reported map[ObstacleKind]string
+	hadWork  bool
 
 	lostJobs, droppedReports int64
 }
@@ -83,6 +88,7 @@ func NewDispatcher(
 	config.Log = cmp.Or(config.Log, slog.New(slog.DiscardHandler))
 	d := &Dispatcher{
 		config: config, conn: conn, ledger: ledger, wake: make(chan struct{}, 1), workers: map[string]knownWorker{},
+		reported: map[ObstacleKind]string{}, workersSince: time.Now(),
 		// A random start keeps a report from before a restart from matching a new job.
 		schedule: schedule{jobTime: config.JobTime, lastID: mathrand.Uint64() >> 1, tasks: map[string]*task{}},
 	}
@@ -129,6 +135,10 @@ func (d *Dispatcher) Run(ctx context.Context) error {
 	group, running := errgroup.WithContext(ctx)
 	group.Go(func() error {
 		d.reconcileLoop(running)
+		return nil
+	})
+	group.Go(func() error {
+		d.watchObstacles(running)
 		return nil
 	})
 	group.Go(func() error {
@@ -200,6 +210,7 @@ func (d *Dispatcher) Add(parts []*sweep.Part) error {
 		}
 		d.schedule.add(t)
 		if t.group != nil {
+			d.hadWork = true
 			t.group.meter.speed(time.Now()) // takes the first sample
 		}
 	}

@@ -49,6 +49,7 @@
 //   - wire.go: the messages (job, report, worker heartbeat) and the validation of reports
 //   - chunks.go: the transfer of data that exceeds one NATS message
 //   - connect.go, join.go: connecting to a server, and the join file that tells a worker how
+//   - ending.go: the announcement that a coordinator's work is done
 //
 // In the coordinator:
 //
@@ -56,7 +57,8 @@
 //   - handlers.go: its handlers of messages from workers
 //   - reconcile.go: the periodic comparison of the queue with the open jobs
 //   - schedule.go, task.go: which points to issue next and what to retry, without any I/O
-//   - progress.go: speed and time left
+//   - long_points.go: the points that take longer than workers live
+//   - progress.go, obstacles.go: speed and time left, and why a sweep makes no progress
 //
 // In a worker:
 //

@@ -48,6 +48,7 @@ func (d *Dispatcher) accept(r *report) error {
 	}
 	if r.Refusal != "" {
 		d.config.Log.Warn("turned a worker away", "cause", r.Refusal)
+		t.group.refusal = r.Refusal
 	}
 	write, redundant := d.schedule.applyReport(t, r)
 	for _, j := range redundant {
@@ -91,15 +92,22 @@ func (d *Dispatcher) onHeartbeat(message *nats.Msg) {
 	}
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	d.forget(info.ID)
-	if info.Cores > 0 {
-		d.workers[info.ID] = knownWorker{info, time.Now()}
-		d.schedule.cores += info.Cores
-		d.fillWindow()
+	if info.Cores == 0 {
+		d.forget(info.ID)
+		return
 	}
+	if len(d.workers) == 0 {
+		d.workersSince = time.Now()
+	}
+	d.schedule.cores += info.Cores - d.workers[info.ID].Cores
+	d.workers[info.ID] = knownWorker{info, time.Now()}
+	d.fillWindow()
 }
 
 func (d *Dispatcher) forget(worker string) {
 	d.schedule.cores -= d.workers[worker].Cores
 	delete(d.workers, worker)
+	if len(d.workers) == 0 {
+		d.workersSince = time.Now()
+	}
 }

@@ -10,6 +10,8 @@ import (
 type Progress struct {
 	Sweeps  []SweepProgress `json:"sweeps"`
 	Workers []WorkerInfo    `json:"workers"`
+	// Obstacles say why sweeps make no progress.
+	Obstacles []Obstacle `json:"obstacles"`
 	// LostJobs counts the leases that ran out, and DroppedReports the reports that were malformed or oversized.
 	LostJobs       int64 `json:"lost_jobs"`
 	DroppedReports int64 `json:"dropped_reports"`
@@ -23,6 +25,13 @@ type SweepProgress struct {
 	PointsPerSecond float64 `json:"points_per_second"`
 	// SecondsLeft is an estimate. It is 0 until there is a measurement to base it on.
 	SecondsLeft float64 `json:"seconds_left"`
+	// CoreSecondsLeft estimates the work that is left, but for the Untimed points, whose method is not measured yet.
+	CoreSecondsLeft float64 `json:"core_seconds_left"`
+	Untimed         int64   `json:"untimed"`
+	// LongPoints counts the remaining points that workers have stopped before finishing. None of them is tried again
+	// until some worker has LongPointSeconds left.
+	LongPoints       int64   `json:"long_points"`
+	LongPointSeconds float64 `json:"long_point_seconds"`
 }
 
 // Sweep returns the progress of one sweep, which is all zero if it is not being dispatched.
@@ -31,6 +40,17 @@ func (p Progress) Sweep(name string) SweepProgress {
 		return p.Sweeps[i]
 	}
 	return SweepProgress{}
+}
+
+// ObstaclesOf returns what holds up one sweep, which is nothing if it is not being dispatched.
+func (p Progress) ObstaclesOf(name string) []Obstacle {
+	found := []Obstacle{}
+	for _, o := range p.Obstacles {
+		if o.Sweep == name || (o.Sweep == "" && p.Sweep(name).Remaining > 0) {
+			found = append(found, o)
+		}
+	}
+	return found
 }
 
 // Cores returns the number of cores of all workers.
@@ -75,6 +95,7 @@ func (d *Dispatcher) Progress() Progress {
 	p := Progress{
 		Sweeps:         []SweepProgress{},
 		Workers:        []WorkerInfo{},
+		Obstacles:      d.obstacles(time.Now()),
 		LostJobs:       d.lostJobs,
 		DroppedReports: d.droppedReports,
 	}
@@ -90,8 +111,15 @@ func (d *Dispatcher) Progress() Progress {
 	cores := float64(d.schedule.cores) / float64(max(1, len(d.schedule.groups)))
 	for _, g := range d.schedule.groups {
 		s := SweepProgress{Name: g.name, PointsPerSecond: g.meter.speed(time.Now())}
+		long := g.longPoints()
+		s.LongPoints = long.count
+		s.LongPointSeconds = long.leastNeeded.Seconds()
 		for _, t := range g.tasks {
 			s.Remaining += t.unrecorded
+			s.CoreSecondsLeft += float64(t.unreceived) * t.overall.perPoint()
+			if t.largestBatch == 0 {
+				s.Untimed += t.unreceived
+			}
 			if left := float64(t.unrecorded); cores > 0 && left > 0 {
 				s.SecondsLeft += left * max(t.overall.perPoint()/min(cores, left), d.writeCost.perPoint())
 			}

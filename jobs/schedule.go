@@ -51,6 +51,10 @@ type group struct {
 	ended   chan struct{}
 	dropped bool
 	meter   meter
+	// lastResult is when the latest result came, or at first when the sweep was added.
+	lastResult time.Time
+	// refusal says why a worker was turned away since then.
+	refusal string
 }
 
 // A job is open from when it is issued until a report closes it.
@@ -92,7 +96,7 @@ func (s *schedule) add(t *task) {
 	}
 	t.group = s.group(t.sweep.Name)
 	if t.group == nil {
-		t.group = &group{name: t.sweep.Name, ended: make(chan struct{})}
+		t.group = &group{name: t.sweep.Name, ended: make(chan struct{}), lastResult: time.Now()}
 		s.groups = append(s.groups, t.group)
 	}
 	t.group.tasks = append(t.group.tasks, t)
@@ -202,8 +206,14 @@ func (s *schedule) applyReport(t *task, r *report) (write *pendingWrite, redunda
 	if points := batch.Span().Len(); points > 0 {
 		t.measure(r.Elapsed, points)
 		write = s.newWrite(t, batch)
+		t.group.lastResult = time.Now()
+		t.group.refusal = ""
 	}
-	switch j := t.jobs[r.ID]; {
+	j := t.jobs[r.ID]
+	if j != nil && r.Interrupted != nil {
+		t.noteInterruption(j.span.First, r.Elapsed, r.Interrupted.Uptime)
+	}
+	switch {
 	case j == nil:
 		// A late report, from a worker that was presumed lost or from before a restart. It may complete other jobs.
 		for _, other := range t.jobs {
@@ -260,6 +270,9 @@ func (t *task) requeue(j *job, r *report) *sweep.Batch {
 	case len(r.Outcomes) > 0:
 		t.reissue(j.span)
 		return nil
+	case r.Interrupted != nil && t.isLong(j.span.First):
+		t.postpone(j)
+		return nil
 	case r.Hung != nil && *r.Hung >= j.span.First && *r.Hung < j.span.End:
 		retry.span = sweep.Span{First: *r.Hung, End: *r.Hung + 1}
 		retry.failures++
@@ -302,7 +315,7 @@ func (s *schedule) stragglers(now time.Time, n int) (overdue []*job) {
 		for _, j := range t.jobs {
 			timeout := (2*j.expected + s.jobTime) << (j.copies - 1)
 			// A point with a failed attempt is never copied, since it might kill two workers at once.
-			mayCopy := j.copies < maxCopies && j.failures == 0
+			mayCopy := j.copies < maxCopies && j.failures == 0 && !t.isLong(j.span.First)
 			if mayCopy && len(overdue) < n && now.Sub(j.published) > timeout {
 				j.copies++
 				j.published = now

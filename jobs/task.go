@@ -10,7 +10,7 @@ import (
 )
 
 // A task is the dispatcher's state for one part of a sweep. Until a point's result is received, the point is in
-// exactly one of unissued, retries and jobs.
+// exactly one of unissued, retries, postponed and jobs.
 type task struct {
 	id     string
 	sweep  *sweep.Sweep
@@ -22,6 +22,9 @@ type task struct {
 	retries  []attempt
 	jobs     map[uint64]*job
 	received sweep.Spans
+	// postponed holds the long points that wait for their turn, and interrupted what makes a point count as long.
+	postponed   []attempt
+	interrupted map[int64]interruptions
 	// unrecorded counts the points that are not yet in the ledger, and unreceived those not yet computed.
 	unrecorded, unreceived int64
 
@@ -59,7 +62,7 @@ func newTask(part *sweep.Part) (*task, error) {
 	layout, err := part.Sweep.Layout()
 	t := &task{
 		id: part.ID, sweep: part.Sweep, layout: layout, plan: sync.OnceValues(part.Sweep.Encode),
-		jobs: map[uint64]*job{}, received: slices.Clone(part.Done),
+		jobs: map[uint64]*job{}, received: slices.Clone(part.Done), interrupted: map[int64]interruptions{},
 	}
 	t.unissued = t.received.Missing(t.whole())
 	t.unreceived = t.unissued.Len()

@@ -47,6 +47,8 @@ type report struct {
 	Lost bool `json:"lost,omitempty"`
 	// Hung is the point at which the kernel stopped making progress.
 	Hung *int64 `json:"hung,omitempty"`
+	// Interrupted is set if the worker was stopped during the job's first point.
+	Interrupted *interruption `json:"interrupted,omitempty"`
 	// Refusal says why the worker cannot take part in this sweep.
 	Refusal string `json:"refusal,omitempty"`
 
@@ -145,4 +147,6 @@ type WorkerInfo struct {
 	CPU     string `json:"cpu"`
 	Cores   int    `json:"cores"` // 0 in the last heartbeat of a worker that is leaving
 	Busy    int    `json:"busy"`  // the number of jobs that it holds
+	// SecondsLeft is the time until the worker's time limit, or 0 if it has none.
+	SecondsLeft float64 `json:"seconds_left,omitempty"`
 }

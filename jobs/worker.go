@@ -28,6 +28,8 @@ type WorkerConfig struct {
 	Cores int
 	// IdleTimeout makes Work return ErrIdle after so long without a job. The default is never.
 	IdleTimeout time.Duration
+	// UntilDone makes Work return ErrDone when a coordinator ends with its work done, and no other has jobs for it.
+	UntilDone bool
 	// FindModel resolves the model of a sweep. The default is catalogue.Find.
 	FindModel func(name string) (*kernels.Model, error)
 	// Log receives warnings. The default discards them.
@@ -57,6 +59,7 @@ type worker struct {
 	config WorkerConfig
 	conn   *nats.Conn
 	info   WorkerInfo
+	began  time.Time
 	cores  *semaphore.Weighted
 	plans  planCache
 	// stop ends the worker with a cause, and handlers counts the goroutines that it must wait for.
@@ -77,7 +80,7 @@ type heldJob struct {
 
 // Work pulls a job for each free core and computes it, until ctx ends. It then hands its jobs back, with what
 // it has computed of them, and returns nil. It waits for a queue that does not exist yet, and outlasts restarts
-// of the server and of coordinators.
+// of the server and of coordinators. It announces the deadline of ctx as its time limit.
 func Work(ctx context.Context, conn *nats.Conn, config WorkerConfig) error {
 	cpu, err := kernels.CPUPath()
 	if err != nil {
@@ -98,6 +101,7 @@ func Work(ctx context.Context, conn *nats.Conn, config WorkerConfig) error {
 	w := &worker{
 		config: config,
 		conn:   conn,
+		began:  time.Now(),
 		info: WorkerInfo{
 			ID: rand.Text(), Host: host, PID: os.Getpid(), Version: version.Product(), CPU: cpu, Cores: config.Cores,
 		},
@@ -112,6 +116,7 @@ func Work(ctx context.Context, conn *nats.Conn, config WorkerConfig) error {
 	for subject, handler := range map[string]nats.MsgHandler{
 		dropSubject:      func(message *nats.Msg) { w.abandon(string(message.Data)) },
 		discoverySubject: func(*nats.Msg) { w.sendHeartbeat(working) },
+		endedSubject:     func(message *nats.Msg) { w.onEnded(working, message) },
 	} {
 		subscription, err := conn.Subscribe(subject, handler)
 		if err != nil {
@@ -176,7 +181,7 @@ func (w *worker) start(ctx context.Context, batch jetstream.MessageBatch) (start
 			w.handlers.Go(func() { w.handle(ctx, message) })
 		case <-stopping:
 			stopping = nil // so that this case is taken only once
-			if errors.Is(context.Cause(ctx), ErrPaused) {
+			if cause := context.Cause(ctx); errors.Is(cause, ErrPaused) || errors.Is(cause, ErrDone) {
 				return started
 			}
 		}
@@ -210,6 +215,9 @@ func (w *worker) sendHeartbeat(ctx context.Context) {
 	w.mu.Lock()
 	info.Busy = len(w.held)
 	w.mu.Unlock()
+	if deadline, limited := ctx.Deadline(); limited {
+		info.SecondsLeft = max(time.Until(deadline), time.Millisecond).Seconds()
+	}
 	if ctx.Err() != nil {
 		info.Cores = 0
 	}

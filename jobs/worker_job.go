@@ -50,6 +50,9 @@ func (w *worker) handle(ctx context.Context, message jetstream.Msg) {
 		}
 	}
 	if r := w.supervise(jobCtx, job); r != nil {
+		if stopping := ctx.Err() != nil; stopping && r.Elapsed > 0 && len(r.Outcomes) == 0 {
+			r.Interrupted = &interruption{Uptime: time.Since(w.began)}
+		}
 		w.send(ctx, job.Owner, r)
 	}
 }

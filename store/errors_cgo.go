@@ -35,13 +35,21 @@ func needsToWrite(err error) bool {
 	return cause.Code == sqlite3.ErrReadonly || cause.Code == sqlite3.ErrCantOpen || cause.Code == sqlite3.ErrIoErr
 }
 
-func advice(err error) string {
+// IsFull reports whether an error comes from a full disk or quota. The write that gave it may be tried again.
+func IsFull(err error) bool {
 	cause, _ := errors.AsType[sqlite3.Error](err)
 	for _, noRoom := range []syscall.Errno{syscall.ENOSPC, syscall.EDQUOT, syscall.EFBIG} {
 		if cause.Code == sqlite3.ErrFull || cause.SystemErrno == noRoom || errors.Is(err, noRoom) {
-			return "; the disk or the quota is full. Nothing recorded is lost: " +
-				"make room, then run the same command to go on"
+			return true
 		}
+	}
+	return false
+}
+
+func advice(err error) string {
+	if IsFull(err) {
+		return "; the disk or the quota is full. Nothing recorded is lost: " +
+			"make room, then run the same command to go on"
 	}
 	return ""
 }

@@ -56,8 +56,9 @@ func lock(ctx context.Context, database string) (*flock.Flock, error) {
 		case ctx.Err() != nil:
 			return nil, errors.Join(ctx.Err(), held.Unlock())
 		case errors.Is(err, context.DeadlineExceeded):
-			holder, _ := os.ReadFile(held.Path())
-			return nil, &LockedError{Path: database, Holder: strings.TrimSpace(string(holder))}
+			text, _ := os.ReadFile(held.Path())
+			holder, _, _ := strings.Cut(string(text), "\n")
+			return nil, &LockedError{Path: database, Holder: holder}
 		case errors.Is(err, syscall.ENOSYS), errors.Is(err, syscall.ENOLCK):
 			return nil, fmt.Errorf(
 				"locking %s: %w; this file system has no locks, so put the database on another with --db",

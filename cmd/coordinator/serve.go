@@ -32,6 +32,7 @@ func serve(c *cli.Context) error {
 		return err
 	}
 	config.Serving = true
+	config.WaitForRoom = true
 	running, stop, err := startCoordinator(c, config, display)
 	if err != nil {
 		return err

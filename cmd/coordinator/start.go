@@ -54,6 +54,7 @@ func coordinatorConfig(c *cli.Context, log *slog.Logger) (config coordinator.Con
 		return config, err
 	}
 	if c.IsSet("http") {
+		config.WaitForRoom = true // so that the page stays, and says why
 		if err := web.CheckAddress(c.String("http")); err != nil {
 			return config, fmt.Errorf("--http: %w", err)
 		}

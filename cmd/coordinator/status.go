@@ -61,8 +61,9 @@ func status(c *cli.Context) error {
 	for _, s := range summaries {
 		printWarnings(c, s.Warnings())
 	}
+	trouble := reader.Trouble()
 	if c.Bool("json") {
-		return printJSON(c, coordinator.StatusData(summaries, live, c.Args().Present()))
+		return printJSON(c, coordinator.StatusData(summaries, live, trouble, c.Args().Present()))
 	}
 
 	out := c.App.Writer
@@ -71,6 +72,9 @@ func status(c *cli.Context) error {
 	}
 	for _, s := range summaries {
 		fmt.Fprintf(out, "%s\n  %s\n", headline(s.Name, s.Model, s.Points, s.Methods), describeState(s, live))
+		for _, obstacle := range coordinator.ObstaclesOf(s, live, trouble) {
+			fmt.Fprintf(out, "  held up: %s\n", obstacle.Message)
+		}
 		if err := printCounts(out, s); err != nil {
 			return err
 		}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"sync/atomic"
 	"time"
 
@@ -78,6 +79,7 @@ func await(c *cli.Context, reply coordinator.Reply) error {
 	}
 	defer reader.Close()
 	display := terminal.NewDisplay(c.App.ErrWriter)
+	var shown []jobs.Obstacle
 	var latest atomic.Pointer[terminal.State]
 	for tick := time.Tick(200 * time.Millisecond); ; <-tick {
 		s, err := reader.Summary(c.Context, reply.Name)
@@ -104,6 +106,13 @@ func await(c *cli.Context, reply coordinator.Reply) error {
 			announce(display, reply, s)
 			defer display.Follow(s.Name, func() terminal.State { return *latest.Load() })()
 		}
+		obstacles := progress.ObstaclesOf(s.Name)
+		for _, obstacle := range obstacles {
+			if !slices.Contains(shown, obstacle) {
+				fmt.Fprintf(display, "%s is held up: %s\n", s.Name, obstacle.Message)
+			}
+		}
+		shown = obstacles
 		if s.Remaining == 0 || s.Cancelled {
 			return nil
 		}

@@ -77,7 +77,19 @@ func progressState(s *store.Summary, progress jobs.Progress) terminal.State {
 	if progress.Cores() == 0 {
 		state.Waiting = "waiting for workers"
 	}
+	for _, obstacle := range progress.ObstaclesOf(s.Name) {
+		if words, has := waitingFor[obstacle.Kind]; has && (progress.Cores() > 0 || obstacle.Sweep == "") {
+			state.Waiting = words
+		}
+	}
 	return state
+}
+
+// waitingFor has the words with which the line of progress names an obstacle. The log has the whole message.
+var waitingFor = map[jobs.ObstacleKind]string{
+	jobs.ObstacleBroker:      "waiting for the NATS server",
+	jobs.ObstacleDatabase:    "waiting for the database",
+	jobs.ObstacleIdleWorkers: "waiting for the workers to take jobs",
 }
 
 var statusAdvice = map[kernels.Status]string{

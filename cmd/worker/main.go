@@ -31,12 +31,16 @@ func main() {
 			&cli.StringFlag{
 				Name: "time-limit", Usage: "hand the jobs back and end after this `TIME`", DefaultText: "never",
 			},
+			&cli.BoolFlag{
+				Name: "until-done", Usage: "end as soon as the coordinator ends with its work done",
+				DisableDefaultText: true,
+			},
 			&cli.StringFlag{
 				Name: "health-file", Usage: "touch `FILE` every second while connected, for a health check",
 			},
 		}, command.NATSFlags()...),
 		CustomAppHelpTemplate: command.Examples(cli.AppHelpTemplate,
-			"worker --join ifsweep.join --idle-timeout 5m",
+			"worker --join ifsweep.join --idle-timeout 5m --until-done",
 			"worker --nats nats://localhost:4222 --cores 4"),
 		Action: work,
 	}))
@@ -59,7 +63,7 @@ func work(c *cli.Context) error {
 	}
 	if err = worker.Run(ctx, config); err == nil {
 		err = context.Cause(ctx)
-	} else if !errors.Is(err, jobs.ErrIdle) {
+	} else if !errors.Is(err, jobs.ErrIdle) && !errors.Is(err, jobs.ErrDone) {
 		return err
 	}
 	config.Log.Info("stopped", "cause", err)
@@ -72,6 +76,7 @@ func readConfig(c *cli.Context) (config worker.Config, err error) {
 	}
 	config.JoinFile = c.String("join")
 	config.HealthFile = c.String("health-file")
+	config.UntilDone = c.Bool("until-done")
 	config.Log = terminal.NewDisplay(c.App.ErrWriter).Logger()
 	if config.Cores, err = command.Cores(c, 1); err != nil {
 		return config, err

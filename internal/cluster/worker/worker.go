@@ -35,10 +35,26 @@ func Run(ctx context.Context, config Config) error {
 		if ctx.Err() != nil {
 			return nil
 		}
+		if errors.Is(err, jobs.ErrDone) {
+			if config.UntilDone {
+				return err
+			}
+			config.Log.Info("the coordinator has finished its work; waiting for the next")
+			awaitShutdown(ctx)
+			continue
+		}
 		if err != nil && (errors.Is(err, jobs.ErrIdle) || !config.moved(join)) {
 			return err
 		}
 		config.Log.Info("the join file has changed; connecting anew")
+	}
+}
+
+// awaitShutdown gives a coordinator that is ending the time to close its port.
+func awaitShutdown(ctx context.Context) {
+	select {
+	case <-time.After(time.Second):
+	case <-ctx.Done():
 	}
 }
 
@@ -106,5 +122,8 @@ func (c Config) work(ctx context.Context, conn *nats.Conn, join jobs.Join) error
 			}
 		}
 	}()
-	return jobs.Work(ctx, conn, c.WorkerConfig)
+	// A token means that the server ends with the coordinator. Leaving first spares the log a lost connection.
+	config := c.WorkerConfig
+	config.UntilDone = c.UntilDone || join.Token != ""
+	return jobs.Work(ctx, conn, config)
 }

@@ -7,6 +7,7 @@
 //   - refinement.go: the rounds of a table to a tolerance
 //   - inbox.go: how another process passes such a request to the running coordinator
 //   - status.go: the state of sweeps and workers, as JSON
+//   - obstacles.go: a full disk or a locked database, as reasons for a lack of progress
 //   - estimate.go: the time and disk space that a sweep will need
 package coordinator
 
@@ -39,7 +40,9 @@ type Config struct {
 	Lease  time.Duration
 	// Serving coordinators take sweeps that are submitted to their database.
 	Serving bool
-	Log     *slog.Logger
+	// WaitForRoom makes the coordinator wait while the database's disk is full, and not fail.
+	WaitForRoom bool
+	Log         *slog.Logger
 }
 
 // Coordinator is the single writer of a database, together with the dispatcher and broker that fill it.
@@ -84,13 +87,14 @@ func Start(ctx context.Context, config Config) (_ *Coordinator, err error) {
 		return nil, err
 	}
 	c.refiners = &refiners{writer: c.writer, byName: map[string]*refiner{}}
-	c.dispatcher, err = jobs.NewDispatcher(ctx, c.conn, c.refiners, jobs.DispatcherConfig{
+	c.dispatcher, err = jobs.NewDispatcher(ctx, c.conn, watchedLedger{c}, jobs.DispatcherConfig{
 		Owner: owner(config.Database), Lease: config.Lease, InMemory: config.Server == nil, Log: config.Log,
 	})
 	if err != nil {
 		return nil, err
 	}
 	c.background(c.dispatcher.Run)
+	c.cleanUp = append(c.cleanUp, c.announceEnd)
 	if config.Cores > 0 {
 		c.background(c.work)
 	}
@@ -188,6 +192,14 @@ func (c *Coordinator) background(run func(context.Context) error) {
 	})
 }
 
+// announceEnd tells the workers if no work is left.
+func (c *Coordinator) announceEnd() error {
+	if !c.refiners.wereInterrupted() {
+		c.dispatcher.AnnounceEnd(context.Background(), c.config.Server == nil)
+	}
+	return nil
+}
+
 // work runs the local worker. A hung kernel could only be stopped by ending the process, so the worker restarts
 // and leaves that goroutine behind.
 func (c *Coordinator) work(ctx context.Context) error {
@@ -223,7 +235,11 @@ func ReadLive(ctx context.Context, reader *store.Reader) (*Live, error) {
 		return nil, err
 	}
 	live := new(Live)
-	return live, json.Unmarshal(report, live)
+	if err := json.Unmarshal(report, live); err != nil {
+		return nil, err
+	}
+	live.addUnwrittenObstacles(reader)
+	return live, nil
 }
 
 // Live returns the coordinator's state at this moment.
@@ -250,7 +266,7 @@ func (c *Coordinator) publishLive(ctx context.Context) error {
 		if c.conn.IsClosed() {
 			err = fmt.Errorf("the NATS server closed the connection for good: %w", c.conn.LastError())
 		}
-		if err != nil && ctx.Err() == nil {
+		if err != nil && ctx.Err() == nil && !c.waitsForRoom(err) {
 			return err
 		}
 		select {

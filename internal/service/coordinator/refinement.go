@@ -126,6 +126,18 @@ func (rs *refiners) close() error {
 	return nil
 }
 
+// wereInterrupted reports, after close, whether a refiner has ended before its table was finished.
+func (rs *refiners) wereInterrupted() bool {
+	rs.mu.Lock()
+	defer rs.mu.Unlock()
+	for _, r := range rs.byName {
+		if r.err != nil {
+			return true
+		}
+	}
+	return false
+}
+
 func (r *refiner) hasEnded() bool {
 	select {
 	case <-r.ended:

@@ -68,11 +68,13 @@ func SummaryData(s *store.Summary, live *Live) map[string]any {
 }
 
 // StatusData describes sweeps, workers and the coordinator, for JSON. If the user named one sweep, its fields are at
-// the top level. Otherwise there is a list "sweeps".
-func StatusData(summaries []*store.Summary, live *Live, named bool) map[string]any {
+// the top level. Otherwise there is a list "sweeps". Trouble is as in ObstaclesOf.
+func StatusData(summaries []*store.Summary, live *Live, trouble string, named bool) map[string]any {
 	sweeps := []map[string]any{}
 	for _, s := range summaries {
-		sweeps = append(sweeps, SummaryData(s, live))
+		data := SummaryData(s, live)
+		data["obstacles"] = ObstaclesOf(s, live, trouble)
+		sweeps = append(sweeps, data)
 	}
 	data := map[string]any{"sweeps": sweeps}
 	if named {

@@ -67,8 +67,12 @@ func (f metricFactory) storedSweeps(summaries []*store.Summary) {
 func (f metricFactory) runningSweeps(live *coordinator.Live) {
 	speed := f.gauges("sweep_rows_per_second", "Speed of a running sweep over the last few seconds.", "sweep")
 	timeLeft := f.gauges("sweep_remaining_seconds", "Estimated time left of a running sweep.", "sweep")
+	obstacles := f.gauges("sweep_obstacle", "1 for each kind of obstacle that holds up a sweep.", "sweep", "kind")
 	for _, s := range live.Sweeps {
 		name := sweepLabel(s.Name)
+		for _, obstacle := range live.ObstaclesOf(s.Name) {
+			obstacles.WithLabelValues(name, string(obstacle.Kind)).Set(1)
+		}
 		speed.WithLabelValues(name).Set(s.PointsPerSecond)
 		if s.SecondsLeft > 0 { // 0 is no estimate
 			timeLeft.WithLabelValues(name).Set(s.SecondsLeft)

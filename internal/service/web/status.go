@@ -22,7 +22,7 @@ func (s *Server) status(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	return sendJSON(w, coordinator.StatusData(summaries, s.live(), name != ""))
+	return sendJSON(w, coordinator.StatusData(summaries, s.live(), "", name != ""))
 }
 
 // summaries describes the named sweep, or with no name all.

@@ -54,6 +54,7 @@ function describeProgress(sweep, hasWorkers) {
     html("span", { class: "quiet" }, sweep.state),
     ...(sweep.remaining ? [html("progress", { max: total, value: done })] : []),
     ...lines.map((line) => html("span", { class: "quiet" }, line)),
+    ...sweep.obstacles.map(({ message }) => html("span", { class: "warning" }, `Held up: ${message}.`)),
     ...(failed ? [html("span", { class: "failure" }, `${count(failed, "row")} failed`)] : []),
     ...(sweep.warnings.length ? [html("span", { class: "warning" }, count(sweep.warnings.length, "warning"))] : []),
   ];
