@@ -12,8 +12,9 @@
 //   - pulse.go: neurons with shot noise, for package shot
 //   - kicked.go: neurons with filtered shot noise and recurrent kicks, for package recurrent
 //   - cubic.go: the periodically driven neuron, for package driven
+//   - adaptive.go: adaptive neurons under conductance pulses, for package adex
 //   - transfer.go: threshold integration at many frequencies, for package fokkerplanck
-//   - lanes.go: what those five share
+//   - lanes.go: what those six share
 //   - path.go: the choice of the instruction set
 //   - neon.h: the NEON instructions that Go's assembler lacks
 //   - *_gen*: the generated code. To read or change a program, open the file of the same name under gen/, and

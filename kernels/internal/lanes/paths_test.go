@@ -112,6 +112,20 @@ func TestEveryPathGivesTheSameBits(t *testing.T) {
 	Fill(&kickedTables.SynapticRate, 5)
 	requireSameBits(t, "kicked", &kicked, kicks, kickedTables)
 	requireSameBits(t, "cubic", &cubic, randomValue[CubicState](random), uniformTables[CubicTables](random))
+	adapting, adaptiveTables := randomValue[AdaptiveState](random), uniformTables[AdaptiveTables](random)
+	randomise(reflect.ValueOf(&adaptiveTables.Alias).Elem(), random)
+	for i := range adaptiveTables.Cut {
+		for j := range TableSize {
+			adaptiveTables.Cut[i][j] = random.Float32() * CutScale
+		}
+	}
+	for i := range Count {
+		adapting.Voltage[i]-- // below the cut-off
+		adapting.StepLimit[i]++
+	}
+	Fill(&adaptiveTables.Reset, -1)
+	requireSameBits(t, "adaptive", &adaptive, adapting, adaptiveTables)
+	requireSameBits(t, "adaptiveGiven", &adaptiveGiven, adapting, adaptiveTables)
 	cells := randomValue[[comparedSteps]TransferCell](random)
 	frequencies := randomValue[TransferState](random)
 	frequencies.Idle[0] = 0

@@ -30,6 +30,7 @@ type group struct {
 
 var commonBinary = map[operation]func(...operand.Op){
 	opAdd: asm.VADDPS, opSub: asm.VSUBPS, opMul: asm.VMULPS, opDiv: asm.VDIVPS, opAddWords: asm.VPADDD,
+	opMin: asm.VMINPS, opMax: asm.VMAXPS,
 }
 
 var doubleBinary = map[operation]func(...operand.Op){opAdd: asm.VADDPD, opSub: asm.VSUBPD, opMul: asm.VMULPD}
@@ -115,7 +116,8 @@ func (g *group) emit(n *node) operand.Op {
 		return g.set.special(g, n)
 	}
 	left, right := n.args[0], n.args[1]
-	if operand.IsMem(g.value(left)) && n.op != opSub && n.op != opDiv {
+	ordered := n.op == opSub || n.op == opDiv || n.op == opMin || n.op == opMax // the last two for zeros of either sign
+	if operand.IsMem(g.value(left)) && !ordered {
 		left, right = right, left // only the right operand can be in memory
 	}
 	return g.produce(instruction, g.value(right), g.inRegister(left))

@@ -13,6 +13,7 @@
 //   - pulse.go: neurons with shot noise
 //   - kicked.go: neurons with filtered shot noise and recurrent kicks
 //   - cubic.go: the periodically driven neuron
+//   - adaptive.go, adaptive_layout.go: adaptive neurons under conductance pulses
 //   - transfer.go: threshold integration at many frequencies
 //
 // What they are written with:

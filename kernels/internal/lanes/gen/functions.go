@@ -16,7 +16,12 @@ func (a float) exp2() float {
 	p := a.program
 	low, high := p.number(-60), p.number(60)
 	a = a.atMost(low).choose(low, a)
-	a = a.atMost(high).choose(a, high)
+	return a.atMost(high).choose(a, high).exp2InRange()
+}
+
+// exp2InRange is exp2 for an argument that needs no clamping.
+func (a float) exp2InRange() float {
+	p := a.program
 	shifted := a.add(p.number(roundingShift))
 	mantissa := a.sub(shifted.sub(p.number(roundingShift))).polynomial(interpolate(math.Exp2, -0.5, 0.5, 5))
 	return mantissa.asWord().add(shifted.asWord().shiftLeft(23)).asFloat()

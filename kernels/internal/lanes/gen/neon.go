@@ -148,6 +148,10 @@ func (b *neonBody) lower(n *node, group int) *vector {
 		return b.overwrite([]string{insertRight}, left, args[0])
 	case opSelect:
 		return b.overwrite(neonSelects, args...)
+	case opMin: // FMIN and FMAX order the two zeros, unlike the other back ends
+		return b.overwrite(neonSelects, b.produce(neonForms[opAtMost], args[1], args[0]), args[1], args[0])
+	case opMax:
+		return b.overwrite(neonSelects, b.produce(neonForms[opAtMost], args[0], args[1]), args[1], args[0])
 	case opLookup:
 		return b.produce("VTBL V%[2]d.B16, "+tableRegisters(n)+", V%[1]d.B16", b.byteIndex(args[0]))
 	}

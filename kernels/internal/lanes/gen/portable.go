@@ -24,6 +24,8 @@ var goForms = map[operation]string{
 	opShiftRightSigned: "uint32(int32(%[1]s) >> %[2]d)",
 	opRotateLeft:       "bits.RotateLeft32(%[1]s, %[2]d)",
 	opAtMost:           "%[1]s <= %[2]s",
+	opMin:              "choose(%[1]s < %[2]s, %[1]s, %[2]s)",
+	opMax:              "choose(%[1]s > %[2]s, %[1]s, %[2]s)",
 	opSelect:           "choose(%[1]s, %[2]s, %[3]s)",
 	opKeep:             "choose(%[1]s, %[2]s, 0)",
 }

@@ -34,6 +34,8 @@ const (
 	opShiftRightSigned
 	opRotateLeft
 	opAtMost
+	opMin // the first argument if it is less than the second, and else the second; neither may be NaN
+	opMax // likewise if it is greater
 	opSelect
 	opKeep // select between a value and zero
 )
@@ -111,6 +113,8 @@ func (a float) add(b float) float   { return float{a.apply(opAdd, floatKind, b.n
 func (a float) sub(b float) float   { return float{a.apply(opSub, floatKind, b.node)} }
 func (a float) mul(b float) float   { return float{a.apply(opMul, floatKind, b.node)} }
 func (a float) div(b float) float   { return float{a.apply(opDiv, floatKind, b.node)} }
+func (a float) min(b float) float   { return float{a.apply(opMin, floatKind, b.node)} }
+func (a float) max(b float) float   { return float{a.apply(opMax, floatKind, b.node)} }
 func (a float) sqrt() float         { return float{a.apply(opSqrt, floatKind)} }
 func (a float) asWord() word        { return word{a.apply(opReinterpret, wordKind)} }
 func (a float) atMost(b float) mask { return mask{a.apply(opAtMost, maskKind, b.node)} }
