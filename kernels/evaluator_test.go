@@ -128,7 +128,10 @@ func TestDrivesNameTheirModelsParameters(t *testing.T) {
 			if drive == nil {
 				continue
 			}
-			names := append(drive.Inputs[:], drive.TimeConstant)
+			names := drive.Inputs[:]
+			if drive.Kind != kernels.DriveConductances {
+				names = append(names, drive.TimeConstant)
+			}
 			if drive.Kind != kernels.DriveDiffusion {
 				names = append(names, drive.Amplitudes[:]...)
 			}

@@ -20,6 +20,9 @@ const (
 	Hertz             Unit = "Hz"
 	HertzPerMillivolt Unit = "Hz/mV"
 	PerMillivolt      Unit = "1/mV"
+	Picoampere        Unit = "pA"
+	Picofarad         Unit = "pF"
+	Nanosiemens       Unit = "nS"
 )
 
 // Kind marks a parameter or an output that code outside its model treats in a special way. Most have none.

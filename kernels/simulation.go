@@ -21,6 +21,9 @@ const (
 type Simulation struct {
 	// Precision is the wanted relative standard error of the rate. The default is DefaultPrecision.
 	Precision float64 `json:"precision,omitempty"`
+	// Floor is a standard error of the rate, in the rate's unit, that is good enough even where Precision asks for
+	// less. A point without spikes meets it once the upper bound on its rate does. The default is none.
+	Floor float64 `json:"floor,omitempty"`
 	// MaxDuration is the simulated time at which a point gives up on Precision. The default is the model's.
 	MaxDuration float64 `json:"max_duration,omitempty"`
 	// Duration fixes the simulated time, in place of Precision and MaxDuration.
@@ -42,13 +45,16 @@ func (s Simulation) WithDefaults(model *Model) Simulation {
 }
 
 func (s Simulation) check() error {
-	for _, setting := range []float64{s.Precision, s.MaxDuration, s.Duration, s.BinWidth, s.Modulation} {
+	for _, setting := range []float64{s.Precision, s.Floor, s.MaxDuration, s.Duration, s.BinWidth, s.Modulation} {
 		if !(setting >= 0) || math.IsInf(setting, 0) {
 			return errors.New("simulation settings must be finite and not negative")
 		}
 	}
 	if s.Duration > 0 && (s.Precision > 0 || s.MaxDuration > 0) {
 		return errors.New("a simulation has either a fixed duration, or a precision and a maximum duration")
+	}
+	if s.Duration > 0 && s.Floor > 0 {
+		return errors.New("a floor loosens the precision, so it cannot stand beside a fixed duration")
 	}
 	return nil
 }

@@ -16,7 +16,7 @@ import (
 	"github.com/ifsweep/ifsweep/kernels"
 )
 
-var simulationFlags = []string{"precision", "max-duration", "duration", "seed", "bin-width", "modulation"}
+var simulationFlags = []string{"precision", "floor", "max-duration", "duration", "seed", "bin-width", "modulation"}
 
 func evalCommand() *cli.Command {
 	simulationFlag := flagsInCategory("Simulation:")
@@ -27,6 +27,7 @@ func evalCommand() *cli.Command {
 			&cli.StringFlag{Name: "outputs", Value: "rate", Usage: "the outputs, as `A,B`"},
 			jsonFlag(),
 			simulationFlag("precision", "wanted relative standard error `P` of the rate", "1%"),
+			simulationFlag("floor", "a standard error of the `RATE` that is good enough at any precision", "none"),
 			simulationFlag("max-duration", "simulated `TIME` at which to give up", "the model's"),
 			simulationFlag("duration", "a fixed simulated `TIME`, in place of a precision", ""),
 			simulationFlag("seed", "the seed `N`", "1"),

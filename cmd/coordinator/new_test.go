@@ -20,7 +20,7 @@ func TestEveryStarterRunsAlsoWithItsSettingsUncommented(t *testing.T) {
 			t.Fatal(err)
 		}
 		whole, err := sweep.Parse("s.yaml", commentedSetting.ReplaceAllString(text.String(), "$1$2"))
-		if err != nil || len(whole.At) != len(model.Abscissae()) || len(whole.Methods) != 2 {
+		if err != nil || len(whole.At) != len(model.Abscissae()) || len(whole.Methods) != min(2, len(model.Methods)) {
 			t.Errorf("%s: %+v, %v", model.Name, whole, err)
 		}
 		s, err := sweep.Parse("s.yaml", text.String())

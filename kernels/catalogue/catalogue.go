@@ -6,6 +6,7 @@ import (
 
 	"github.com/ifsweep/ifsweep/internal/base/suggest"
 	"github.com/ifsweep/ifsweep/kernels"
+	"github.com/ifsweep/ifsweep/kernels/adex"
 	"github.com/ifsweep/ifsweep/kernels/driven"
 	"github.com/ifsweep/ifsweep/kernels/gaussian"
 	"github.com/ifsweep/ifsweep/kernels/inhibitory"
@@ -22,6 +23,7 @@ func Models() []*kernels.Model {
 		gaussian.EIF(),
 		shot.Additive(),
 		shot.Conductance(),
+		adex.Model(),
 		recurrent.LIFNetwork(),
 		inhibitory.Network(),
 		driven.Cubic(),

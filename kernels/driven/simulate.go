@@ -82,6 +82,7 @@ func (s *simulation) measure(ctx context.Context, n *neuron, purpose string) (*t
 		// Twenty relaxation times of the well, and four of the refractory state.
 		Relaxation: 20 + float64(4*r.mean*(1+float64(r.cv*r.cv))),
 		Precision:  settings.Precision,
+		Floor:      settings.Floor,
 		Duration:   cmp.Or(settings.Duration, settings.MaxDuration),
 	}
 	estimate, err := spiketrain.Measure(ctx, t, goal)
@@ -89,7 +90,10 @@ func (s *simulation) measure(ctx context.Context, n *neuron, purpose string) (*t
 }
 
 func (s *simulation) reporter() report.Reporter {
-	return report.Reporter{Result: s.result, RateUnit: 1, Precision: s.request.Simulation.Precision, ErrorFloor: s.bias}
+	settings := s.request.Simulation
+	return report.Reporter{
+		Result: s.result, RateUnit: 1, Precision: settings.Precision, Floor: settings.Floor, ErrorFloor: s.bias,
+	}
 }
 
 // measureEscapeRate simulates the same neuron without a refractory time, which is then always ready to escape.

@@ -37,7 +37,7 @@ func (s *simulation) allowForBistability(ctx context.Context, firing *trains, go
 	}
 	stay := 1 / escapes.Rate
 	s.restingTime = stay
-	if needed := 2 * stay / goal.Precision; goal.Precision > 0 && e.Time < needed {
+	if needed := 2 * stay / max(goal.Precision, goal.Floor/e.Rate); goal.Precision > 0 && e.Time < needed {
 		longer := goal
 		longer.Precision = 0
 		longer.Duration = min(needed, goal.Duration)
@@ -47,7 +47,7 @@ func (s *simulation) allowForBistability(ctx context.Context, firing *trains, go
 	}
 	e.RateError = max(e.RateError, e.Rate*stay/e.Time)
 	e.CVError = max(e.CVError, math.Sqrt(float64(e.CV*e.CV)+2*e.Rate*stay*stay/e.Time)-e.CV)
-	if goal.Precision > 0 && e.RateError > goal.Precision*e.Rate {
+	if goal.Precision > 0 && e.RateError > max(goal.Precision*e.Rate, goal.Floor) {
 		e.Converged = false
 	}
 	return nil

@@ -105,6 +105,7 @@ func (s *simulation) goal() spiketrain.Goal {
 	settings := s.request.Simulation
 	goal := s.reduced.goal()
 	goal.Precision = settings.Precision
+	goal.Floor = settings.Floor / s.hertz()
 	goal.Duration = cmp.Or(settings.Duration, settings.MaxDuration) / s.tauM
 	return goal
 }
@@ -122,6 +123,7 @@ func (s *simulation) reporter() report.Reporter {
 		Result:     s.result,
 		RateUnit:   s.hertz(),
 		Precision:  s.request.Simulation.Precision,
+		Floor:      s.request.Simulation.Floor,
 		ErrorFloor: s.errorFloor(),
 	}
 }

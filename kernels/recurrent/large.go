@@ -48,7 +48,7 @@ type meanField struct {
 	path   lanes.Path
 	random rand.Source
 	// precision is 0 if the duration is fixed.
-	precision, duration float64
+	precision, floor, duration float64
 }
 
 func simulateLarge(ctx context.Context, request *kernels.Request, result *kernels.Result) (err error) {
@@ -61,6 +61,7 @@ func simulateLarge(ctx context.Context, request *kernels.Request, result *kernel
 		kickedNeuron: newKickedNeuron(p),
 		random:       request.Random("large-network"),
 		precision:    settings.Precision,
+		floor:        settings.Floor / hertz(p),
 		duration:     cmp.Or(settings.Duration, settings.MaxDuration) / p[shotinput.TauM],
 	}
 	if n.excitation.rate == 0 {
@@ -83,6 +84,7 @@ func simulateLarge(ctx context.Context, request *kernels.Request, result *kernel
 
 func (n *meanField) report(last run, f feedback, reporter report.Reporter) {
 	if last.Spikes == 0 {
+		last.Converged = last.Converged && last.networkRate <= n.floor
 		reporter.Rate(rateOutput, last.Statistics)
 		// F falls, so the root lies between r and F(r).
 		reporter.Result.SetRateUpper(reporter.RateUnit * max(last.RateUpper(), last.networkRate))
@@ -94,19 +96,19 @@ func (n *meanField) report(last run, f feedback, reporter report.Reporter) {
 		const reason = "too few spikes to measure the feedback, so the errors are rough; simulate for longer"
 		reporter.Result.Lower(kernels.Unconverged, reason)
 	}
-	s.Converged = s.Relaxed && s.Spikes >= spiketrain.MinSpikes && n.isPrecise(s)
+	s.Converged = s.Relaxed && s.Meets(n.precision, n.floor)
 	reporter.Rate(rateOutput, s)
 	reporter.CV(cvOutput, s, 0)
 }
 
 func (n *meanField) isPrecise(s spiketrain.Statistics) bool {
-	return n.precision == 0 || s.RateError <= n.precision*s.Rate
+	return n.precision == 0 || s.RateError <= max(n.precision*s.Rate, n.floor)
 }
 
 // solve returns the last run, and the derivatives that carry it to the root.
 func (n *meanField) solve(ctx context.Context) (last run, f feedback, err error) {
 	if n.degree == 0 {
-		last, err = n.measure(ctx, 0, n.precision, n.duration)
+		last, err = n.measure(ctx, 0, n.precision, n.floor, n.duration)
 		return last, f, err
 	}
 	if last, err = n.pilot(ctx, 0, math.Inf(1)); err != nil {
@@ -194,20 +196,21 @@ func (n *meanField) refine(ctx context.Context, last run, f feedback) (_ run, er
 	// The last run leaves a little of the wanted error for the steepness.
 	const errorRatio, ownShare = 4, 0.95
 	precision := ownShare * n.precision * f.attenuation(last.root(f.steepness))
+	floor := ownShare * n.floor
 	expected := max(precision, last.logError*math.Sqrt(last.Time/n.duration))
 	var leadingUp []float64
 	for coarser := errorRatio * expected; coarser < last.logError/2; coarser *= errorRatio {
 		leadingUp = append(leadingUp, coarser)
 	}
 	for i := len(leadingUp) - 1; i >= 0; i-- {
-		if last, err = n.measure(ctx, f.nextRate(last), leadingUp[i], n.duration*pilotShare); err != nil {
+		if last, err = n.measure(ctx, f.nextRate(last), leadingUp[i], floor, n.duration*pilotShare); err != nil {
 			return last, err
 		}
 	}
 	// Strong feedback makes a precise rate cheap. But the CV and the linear approximation need as much as a pilot run.
 	precision = min(precision, pilotPrecision)
 	for left := n.duration; ; left -= last.Time {
-		if last, err = n.measure(ctx, f.nextRate(last), precision, left); err != nil {
+		if last, err = n.measure(ctx, f.nextRate(last), precision, floor, left); err != nil {
 			return last, err
 		}
 		hopeless := !last.Converged || last.logError > precision || left < 2*last.Time
@@ -221,17 +224,17 @@ func (n *meanField) refine(ctx context.Context, last run, f feedback) (_ run, er
 // pilot makes a short run, of at most that duration.
 func (n *meanField) pilot(ctx context.Context, networkRate, duration float64) (run, error) {
 	affordable := max(pilotShare*n.duration, minPilotLength*lanes.Count*n.correlationTime())
-	return n.measure(ctx, networkRate, pilotPrecision, min(affordable, duration))
+	return n.measure(ctx, networkRate, pilotPrecision, 0, min(affordable, duration))
 }
 
-// measure simulates fresh neurons until their rate has the precision, or the duration is spent.
-func (n *meanField) measure(ctx context.Context, networkRate, precision, duration float64) (run, error) {
+// measure simulates fresh neurons until their rate has the precision or the floor, or the duration is spent.
+func (n *meanField) measure(ctx context.Context, networkRate, precision, floor, duration float64) (run, error) {
 	if pulses := n.pulseRate(networkRate); pulses < minLanePulses || pulses*n.correlationTime() > maxLanePulses {
 		return run{}, errPulseRate
 	}
 	estimate, err := spiketrain.Measure(ctx, newTrains(&n.kickedNeuron, networkRate, n.path, n.random), spiketrain.Goal{
 		Relaxation: laneRelaxation * (1 + n.tauS), ActiveRelaxation: laneRelaxation, Refractory: n.refractory,
-		Precision: precision, Duration: duration,
+		Precision: precision, Floor: floor, Duration: duration,
 	})
 	return newRun(networkRate, estimate, n.errorFloor(networkRate)), err
 }

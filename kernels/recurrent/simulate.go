@@ -68,6 +68,7 @@ func simulate(ctx context.Context, request *kernels.Request, result *kernels.Res
 	settings := request.Simulation
 	settings.Duration /= p[shotinput.TauM]
 	settings.MaxDuration /= p[shotinput.TauM]
+	settings.Floor /= hertz(p)
 	goal := network.Goal{
 		Settings: settings, Neurons: len(neurons.cells), SomeStaySilent: true,
 		Length: batchLength * correlationTime, Relaxation: relaxation * correlationTime,

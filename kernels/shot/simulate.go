@@ -67,6 +67,7 @@ func (s *simulation) run(ctx context.Context) (err error) {
 	s.goal = spiketrain.Goal{
 		Relaxation: relaxation, ActiveRelaxation: relaxation, Refractory: s.refractory,
 		Precision: settings.Precision,
+		Floor:     settings.Floor / s.hertz,
 		Duration:  cmp.Or(settings.Duration, settings.MaxDuration) * s.hertz / msPerSecond,
 	}
 	t := newTrains(&s.neuron, probe{}, s.path, s.request.Random(""))
@@ -132,7 +133,10 @@ func (s *simulation) measureRate(ctx context.Context, t *trains) (err error) {
 }
 
 func (s *simulation) reporter() report.Reporter {
-	return report.Reporter{Result: s.result, RateUnit: s.hertz, Precision: s.goal.Precision, ErrorFloor: s.errorFloor()}
+	return report.Reporter{
+		Result: s.result, RateUnit: s.hertz,
+		Precision: s.goal.Precision, Floor: s.request.Simulation.Floor, ErrorFloor: s.errorFloor(),
+	}
 }
 
 // measureResponse modulates an input in a run of its own. A rate of 0 cannot be modulated, and gives no value.

@@ -86,7 +86,9 @@ func notes(m *kernels.Model) string {
 		}
 		text.WriteString("\n")
 	}
-	fmt.Fprintf(&text, "The default method is the first analytic one that covers the grid.\n")
+	if len(m.Methods) > 1 {
+		fmt.Fprintf(&text, "The default method is the first analytic one that covers the grid.\n")
+	}
 	maxDuration := strings.TrimSpace(fmt.Sprintf("%g %s", m.MaxDuration, m.TimeUnit))
 	fmt.Fprintf(&text, "The default max_duration is %s.\n", maxDuration)
 	fmt.Fprintf(&text, "The kernel version, which is the highest version of any method, is %d.\n", m.HighestVersion())

@@ -28,9 +28,11 @@ func Starter(w io.Writer, m *kernels.Model) error {
 			curves = append(curves, signature(output))
 		}
 	}
-	fmt.Fprintf(out, "# Any of: %s.\n", strings.Join(m.MethodNames(), ", "))
-	fmt.Fprint(out, "# The default is the most accurate analytic one that covers the grid.\n")
-	fmt.Fprintf(out, "# methods: [%s, %s]\n\n", m.Methods[0].Name, m.Methods[len(m.Methods)-1].Name)
+	if len(m.Methods) > 1 {
+		fmt.Fprintf(out, "# Any of: %s.\n", strings.Join(m.MethodNames(), ", "))
+		fmt.Fprint(out, "# The default is the most accurate analytic one that covers the grid.\n")
+		fmt.Fprintf(out, "# methods: [%s, %s]\n\n", m.Methods[0].Name, m.Methods[len(m.Methods)-1].Name)
+	}
 	fmt.Fprintf(out, "# Any of: %s.\n", strings.Join(numbers, ", "))
 	if len(curves) > 0 {
 		fmt.Fprintf(out, "# Curves, which need \"at\" below: %s.\n", strings.Join(curves, ", "))

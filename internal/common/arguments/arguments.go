@@ -114,6 +114,7 @@ func Simulation(model *kernels.Model, given func(key string) (text, label string
 		parse func(string) (float64, error)
 	}{
 		{"precision", &s.Precision, input.Share},
+		{"floor", &s.Floor, input.Positive(model.RateUnit())},
 		{"max_duration", &s.MaxDuration, input.Positive(model.TimeUnit)},
 		{"duration", &s.Duration, input.Positive(model.TimeUnit)},
 		{"bin_width", &s.BinWidth, input.Positive(model.BinUnit)},

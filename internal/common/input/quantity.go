@@ -14,11 +14,11 @@ import (
 	"github.com/ifsweep/ifsweep/kernels"
 )
 
-// The electrical units, which networks take. A pF over a nS is a ms, and a pA over a nS is a mV.
+// The electrical units. A pF over a nS is a ms, and a pA over a nS is a mV.
 const (
-	Picoampere  kernels.Unit = "pA"
-	Picofarad   kernels.Unit = "pF"
-	Nanosiemens kernels.Unit = "nS"
+	Picoampere  = kernels.Picoampere
+	Picofarad   = kernels.Picofarad
+	Nanosiemens = kernels.Nanosiemens
 )
 
 // A writtenUnit is factor times the unit that ifsweep works in. A nil factor is 1.

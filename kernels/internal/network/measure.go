@@ -79,8 +79,8 @@ func Measure(ctx context.Context, network Network, goal Goal) (*Estimate, error)
 		if err != nil {
 			return nil, err
 		}
-		errorRatio := e.RateError / (settings.Precision * e.Rate)
-		precise := e.Spikes >= spiketrain.MinSpikes && (settings.Precision == 0 || errorRatio <= 1)
+		errorRatio := e.ErrorRatio(settings.Precision, settings.Floor)
+		precise := e.Meets(settings.Precision, settings.Floor)
 		e.Relaxed = goal.Relaxation <= goal.MaxWarmUp && !e.drifts()
 		e.Converged = e.Relaxed && precise
 		switch {

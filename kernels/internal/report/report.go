@@ -16,13 +16,15 @@ type Reporter struct {
 	RateUnit float64
 	// Precision is the relative standard error that was asked for, or 0 if the duration was fixed.
 	Precision float64
+	// Floor is the standard error that is good enough whatever the Precision, in the model's unit.
+	Floor float64
 	// ErrorFloor bounds the relative error of the integration scheme itself, from its time step and from rounding.
 	// No rate is reported as more precise, and a finer Precision is never met. It is 0 for an exact scheme.
 	ErrorFloor float64
 }
 
 // Rate sets the model's rate, and lowers the status if it missed the precision. A simulation that saw no spike gives 0
-// without a standard error, and an upper bound instead.
+// and an upper bound. It has a standard error, that of one spike, only if it met a floor.
 func (r Reporter) Rate(output int, s spiketrain.Statistics) {
 	r.SecondaryRate(output, s)
 	if s.Spikes == 0 {
@@ -33,14 +35,20 @@ func (r Reporter) Rate(output int, s spiketrain.Statistics) {
 // SecondaryRate is Rate for any other output that counts events in time. These have no column for an upper bound.
 func (r Reporter) SecondaryRate(output int, s spiketrain.Statistics) {
 	unattainable := r.Precision > 0 && r.Precision < r.ErrorFloor
+	if r.Floor > 0 && r.ErrorFloor*r.RateUnit*s.Rate <= r.Floor {
+		unattainable = false
+	}
 	if !s.Converged || unattainable {
 		r.Result.Lower(kernels.Unconverged, "")
 	}
-	if s.Spikes == 0 {
+	switch {
+	case s.Spikes > 0:
+		r.Result.SetMeasured(output, r.RateUnit*s.Rate, r.RateUnit*max(s.RateError, r.ErrorFloor*s.Rate))
+	case s.Converged:
+		r.Result.SetMeasured(output, 0, r.RateUnit/s.Time)
+	default:
 		r.Result.Set(output, 0)
-		return
 	}
-	r.Result.SetMeasured(output, r.RateUnit*s.Rate, r.RateUnit*max(s.RateError, r.ErrorFloor*s.Rate))
 }
 
 // CV sets the coefficient of variation of the intervals, if there is an estimate, with a standard error of at least

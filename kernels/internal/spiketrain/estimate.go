@@ -1,6 +1,9 @@
 package spiketrain
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Statistics are the estimates that every simulation gives, of one neuron or of a network.
 type Statistics struct {
@@ -30,6 +33,8 @@ type Estimate struct {
 	Correlation float64
 	// Steps is the number of steps measured in each train, and WarmUpSteps the number that its relaxation took.
 	Steps, WarmUpSteps int
+	// Tallies holds the sums of each train over those Steps.
+	Tallies []Tally
 }
 
 // MinSpikes is the count below which a standard error is itself too uncertain to trust.
@@ -41,6 +46,24 @@ func (s Statistics) RateUpper() float64 {
 	const ln20 = 2.995732273553991
 	return ln20 / s.Time
 }
+
+// ErrorRatio is the rate's standard error over the wanted one, which is the precision times the rate or the floor,
+// whichever is greater.
+func (s Statistics) ErrorRatio(precision, floor float64) float64 {
+	return s.RateError / max(precision*s.Rate, floor)
+}
+
+// Meets reports whether the rate has the wanted error, and whether that error can be trusted. A precision of 0 asks only
+// for the latter. With too few spikes for that, only a floor can be met, and by the error of a count as well.
+func (s Statistics) Meets(precision, floor float64) bool {
+	if s.Spikes >= MinSpikes {
+		return precision == 0 || s.ErrorRatio(precision, floor) <= 1
+	}
+	return precision > 0 && max(s.RateError, countingError(s.Spikes, s.Time)) <= floor
+}
+
+// countingError is a cautious standard error of the rate of a Poisson train. Without spikes it is just over RateUpper.
+func countingError(spikes, time float64) float64 { return math.Sqrt(spikes+9) / time }
 
 // estimate takes the rate as the number of spikes over the summed length of their intervals. For regular trains that is
 // far more precise than a count over the elapsed time. But unless all trains fired while warming up, long intervals are
@@ -59,6 +82,9 @@ func (w *window) estimate(allFired bool) Estimate {
 		return e
 	}
 	e.Rate, e.RateError = w.rate(w.intervalTime)
+	if w.intermittent && w.hasLongOpenInterval() {
+		e.Rate, e.RateError = w.rate(func(t Tally) float64 { return t.Time })
+	}
 	e.CV, e.CVError = w.jackknife(w.cv)
 	if total.Controls != [controlCount]float64{} {
 		w.applyControls(&e)
@@ -73,6 +99,13 @@ func (w *window) estimate(allFired bool) Estimate {
 
 // intervalTime is the summed length of the intervals that ended.
 func (w *window) intervalTime(t Tally) float64 { return float64(t.Spikes*w.typical) + t.Sum }
+
+// hasLongOpenInterval reports whether the intervals of some train fail to cover its time by over two mean intervals.
+func (w *window) hasLongOpenInterval() bool {
+	total := w.total()
+	longest := 2 * w.intervalTime(total) / total.Spikes
+	return slices.ContainsFunc(w.tallies, func(t Tally) bool { return math.Abs(t.Time-w.intervalTime(t)) > longest })
+}
 
 func (w *window) cv(t Tally) float64 {
 	mean := t.Sum / t.Spikes

@@ -15,6 +15,8 @@ type Tally struct {
 	SpikePhasor, TimePhasor complex128
 	// Controls are optional control variates: sums whose expectation is 0, and which correlate with Spikes.
 	Controls [controlCount]float64
+	// Integrals are any further sums that the caller wants over the window, such as that of the voltage over time.
+	Integrals [4]float64
 }
 
 // Add includes another tally.
@@ -28,9 +30,12 @@ func (t *Tally) Add(other Tally) {
 	for i, control := range other.Controls {
 		t.Controls[i] += control
 	}
+	for i, integral := range other.Integrals {
+		t.Integrals[i] += integral
+	}
 }
 
-// without is for the jackknife, which does not use the Controls.
+// without is for the jackknife, which uses neither the Controls nor the Integrals.
 func (t Tally) without(other Tally) Tally {
 	t.Add(Tally{
 		Time: -other.Time, Spikes: -other.Spikes, Sum: -other.Sum, Squares: -other.Squares,
@@ -57,9 +62,16 @@ type Goal struct {
 	ActiveRelaxation, Refractory float64
 	// Precision is the wanted relative standard error of the rate; 0 uses the whole Duration.
 	Precision float64
+	// Floor is a standard error that is good enough whatever the Precision, unless that is 0.
+	Floor float64
+	// Intermittent trains may stop firing for a long time. Their rate is taken over the elapsed time, unless all are
+	// regular: the lengths of the intervals that ended would leave a pause out.
+	Intermittent bool
 	// Duration is the most time to measure, summed over all trains. It does not include the warm-up.
 	Duration float64
 }
+
+func (g Goal) hasFloor() bool { return g.Floor > 0 && g.Precision > 0 }
 
 const (
 	// MaxSteps bounds one Advance, which keeps single-precision sums accurate and cancelling prompt.
@@ -80,15 +92,16 @@ const (
 
 // A window is the part of the trains that is being tallied.
 type window struct {
-	trains  Trains
-	typical float64 // the interval that deviations are taken from
-	steps   int
-	tallies []Tally
+	trains       Trains
+	intermittent bool
+	typical      float64 // the interval that deviations are taken from
+	steps        int
+	tallies      []Tally
 }
 
 // Measure warms the trains up and runs them until the goal is met or its Duration is spent. It fails only if ctx ends.
 func Measure(ctx context.Context, trains Trains, goal Goal) (Estimate, error) {
-	w := &window{trains: trains, tallies: make([]Tally, trains.Count())}
+	w := &window{trains: trains, intermittent: goal.Intermittent, tallies: make([]Tally, trains.Count())}
 
 	relaxed, err := w.relax(ctx, goal)
 	if err != nil {
@@ -100,7 +113,7 @@ func Measure(ctx context.Context, trains Trains, goal Goal) (Estimate, error) {
 	}
 
 	w.restart()
-	allFired, err := w.awaitSpikes(ctx, goal)
+	allFired, err := w.awaitSpikes(ctx, goal, relaxationSteps)
 	if err != nil {
 		return Estimate{}, err
 	}
@@ -113,6 +126,8 @@ func Measure(ctx context.Context, trains Trains, goal Goal) (Estimate, error) {
 			pilotSteps := float64(w.steps*pilotSpikes*len(w.tallies)) / warm.Spikes
 			plannedSteps = max(float64(relaxationSteps), pilotSteps)
 		}
+	} else if goal.hasFloor() {
+		plannedSteps = safetyFactor * float64(w.steps)
 	}
 
 	w.restart()
@@ -122,10 +137,11 @@ func Measure(ctx context.Context, trains Trains, goal Goal) (Estimate, error) {
 			return Estimate{}, err
 		}
 		estimate := w.estimate(allFired)
-		errorRatio := estimate.RateError / (goal.Precision * estimate.Rate)
-		precise := estimate.Spikes >= MinSpikes && (goal.Precision == 0 || errorRatio <= 1)
+		errorRatio := estimate.ErrorRatio(goal.Precision, goal.Floor)
+		precise := estimate.Meets(goal.Precision, goal.Floor)
 		if precise || !timeLeft {
 			estimate.Steps, estimate.WarmUpSteps = w.steps, relaxationSteps
+			estimate.Tallies = w.tallies
 			estimate.Relaxed = relaxed
 			estimate.Converged = relaxed && precise
 			return estimate, nil
@@ -146,10 +162,18 @@ func (w *window) relax(ctx context.Context, goal Goal) (bool, error) {
 }
 
 // awaitSpikes advances until every train has fired, so that its running interval began with a real spike. It reports
-// whether that happened within a quarter of the goal's Duration.
-func (w *window) awaitSpikes(ctx context.Context, goal Goal) (allFired bool, err error) {
+// whether that happened within a quarter of the goal's Duration. If the goal has a floor, it waits only
+// about as long as it takes to meet that, but at least minSteps.
+func (w *window) awaitSpikes(ctx context.Context, goal Goal, minSteps int) (allFired bool, err error) {
 	silent := func(t Tally) bool { return t.Spikes == 0 }
-	giveUp := func() bool { return w.steps >= minWaitSteps && w.total().Time >= goal.Duration/4 }
+	giveUp := func() bool {
+		if goal.hasFloor() && w.steps > minSteps {
+			if total := w.total(); countingError(total.Spikes, total.Time) <= goal.Floor {
+				return true
+			}
+		}
+		return w.steps >= minWaitSteps && w.total().Time >= goal.Duration/4
+	}
 	allFired, err = w.warmUp(ctx, silent, giveUp)
 	if !allFired {
 		return false, err

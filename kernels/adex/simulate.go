@@ -1,0 +1,204 @@
+package adex
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+
+	"github.com/ifsweep/ifsweep/kernels"
+	"github.com/ifsweep/ifsweep/kernels/internal/lanes"
+	"github.com/ifsweep/ifsweep/kernels/internal/report"
+	"github.com/ifsweep/ifsweep/kernels/internal/spiketrain"
+)
+
+// The stages of the burn-in, in units of the neuron's slowest time constant. The pilot run counts spikes. It lasts
+// longer if they are few.
+const (
+	transientLength                 = 4
+	minPilotLength, longPilotLength = 2, 10
+	relaxationLength                = 6
+)
+
+// With the default max_duration and no floor, a point whose pilot run of giveUpPilot shows less than giveUpRate is
+// measured for only giveUpDuration. A third of a usual table is that quiet, and would take most of the time.
+const (
+	giveUpRate     = 0.05 / msPerSecond
+	giveUpPilot    = 1000 * msPerSecond
+	giveUpDuration = 5000 * msPerSecond
+)
+
+// A simulation measures one point.
+type simulation struct {
+	*trains
+	settings kernels.Simulation
+	result   *kernels.Result
+}
+
+func simulate(ctx context.Context, request *kernels.Request, result *kernels.Result) error {
+	n := neuronAt(request.Point)
+	return simulateBy(ctx, newScheme(n, n.fineness(request.Simulation.Precision)), request, result)
+}
+
+func simulateBy(ctx context.Context, scheme *scheme, request *kernels.Request, result *kernels.Result) error {
+	path, err := lanes.Chosen()
+	if err != nil {
+		return err
+	}
+	if reason := scheme.obstacle(); reason != "" {
+		result.Lower(kernels.NotApplicable, reason)
+		return nil
+	}
+	s := simulation{newTrains(scheme, path, request.Random("")), request.Simulation, result}
+	err = s.run(guard{ctx, s.trains})
+	if errors.Is(err, errFalls) || errors.Is(err, errExplodes) || errors.Is(err, errStalls) {
+		result.Lower(kernels.NotApplicable, err.Error())
+		return nil
+	}
+	return err
+}
+
+// obstacle says why the neuron cannot be simulated, or is empty.
+func (s *scheme) obstacle() string {
+	// Beyond this the upswing's current nears the end of the vector program's range.
+	const highestReset = 30
+	// The table of counts grows with the square root of their mean.
+	const maxPulsesInBin = 1e10
+	switch {
+	case s.sharpness > 0 && s.height(s.reset) > highestReset:
+		return "the neuron runs away: v_reset is over 30 delta_t above v_t, so its first spike repeats for ever"
+	case longPilotLength*s.slowestTime() > maxSteps*s.bin,
+		max(s.inputs[0].rate, s.inputs[1].rate)*s.bin > maxPulsesInBin:
+		return errStalls.Error()
+	}
+	return ""
+}
+
+func (s *simulation) run(ctx context.Context) error {
+	if _, err := s.runFor(ctx, transientLength*s.slowestTime()); err != nil {
+		return err
+	}
+	pilot, err := s.pilot(ctx)
+	if err != nil {
+		return err
+	}
+	if !s.isNoisy() && pilot.Spikes == 0 {
+		s.reportRest()
+		return nil
+	}
+	if pilot.Spikes > 0 {
+		if err := s.desynchronise(ctx, s.spread(pilot)); err != nil {
+			return err
+		}
+	}
+	goal := spiketrain.Goal{
+		Relaxation: relaxationLength * s.slowestTime(), Intermittent: true,
+		Precision: s.settings.Precision, Floor: s.settings.Floor / msPerSecond,
+		Duration: cmp.Or(s.settings.Duration, s.settings.MaxDuration),
+	}
+	givesUp := s.mayGiveUp() && pilot.Spikes < giveUpRate*pilot.Time
+	if givesUp {
+		goal.Duration = giveUpDuration
+	}
+	estimate, err := s.measure(ctx, goal)
+	if err != nil {
+		return err
+	}
+	if givesUp && !estimate.Converged {
+		s.result.Lower(kernels.Unconverged, "the rate is under about 0.05 Hz; set a floor, or another max_duration")
+	}
+	s.report(estimate)
+	return nil
+}
+
+func (s *simulation) mayGiveUp() bool {
+	return s.settings.MaxDuration == defaultMaxDuration && s.settings.Floor == 0 && s.isNoisy()
+}
+
+// pilot runs on to find roughly how often the neuron fires.
+func (s *simulation) pilot(ctx context.Context) (stretch, error) {
+	if !s.isNoisy() {
+		return s.settle(ctx)
+	}
+	const enoughSpikes = 2 * lanes.Count
+	unit := lanes.Count * s.slowestTime()
+	longest := longPilotLength * unit
+	if s.mayGiveUp() {
+		longest = max(longest, giveUpPilot)
+	}
+	return s.runUntil(ctx, func(p stretch) bool {
+		hasSpikes := p.Time >= minPilotLength*unit && p.Spikes >= enoughSpikes
+		return hasSpikes || p.Time >= longest || p.steps >= maxSteps
+	})
+}
+
+// spread is the number of steps over which the lanes are desynchronised. It covers many intervals, and the slowest time
+// constant several times, since that sets the period of bursts. Under noise, very long intervals are irregular anyway.
+func (s *simulation) spread(pilot stretch) int {
+	const intervals, shortest, longest = 32, 4, 32
+	spread := intervals * lanes.Count * float64(pilot.steps) / pilot.Spikes
+	slowest := s.slowestTime() * lanes.Count * float64(pilot.steps) / pilot.Time
+	if s.isNoisy() {
+		spread = min(spread, longest*slowest)
+	}
+	return int(min(max(spread, shortest*slowest, lanes.Count), maxSteps))
+}
+
+// measure starts again after a longer burn-in while the adaptation drifts.
+func (s *simulation) measure(ctx context.Context, goal spiketrain.Goal) (e spiketrain.Estimate, err error) {
+	const tries, lengthening = 4, 4
+	for range tries {
+		if e, err = spiketrain.Measure(ctx, s.trains, goal); err != nil || !e.Relaxed {
+			break
+		}
+		if !drifts(e) {
+			return e, nil
+		}
+		goal.Relaxation *= lengthening
+	}
+	s.result.Lower(kernels.Unconverged, "the neuron did not reach a stationary state")
+	return e, err
+}
+
+// drifts reports whether w changed over the window by more than chance and rounding explain.
+func drifts(e spiketrain.Estimate) bool {
+	const standardErrors, rounding = 5, 1e-4
+	change, changeError := ratio(e, adaptationChange, func(spiketrain.Tally) float64 { return 1 })
+	mean, _ := ratio(e, adaptation, elapsed)
+	return math.Abs(change) > max(standardErrors*changeError, rounding*math.Abs(mean), 1e-6)
+}
+
+func elapsed(t spiketrain.Tally) float64 { return t.Time }
+
+// ratio divides one of the integrals by another sum. The standard error comes from the scatter between the lanes.
+func ratio(e spiketrain.Estimate, integral int, over func(spiketrain.Tally) float64) (value, standardError float64) {
+	var numerators, denominators [lanes.Count]float64
+	for lane, t := range e.Tallies {
+		numerators[lane], denominators[lane] = t.Integrals[integral], over(t)
+	}
+	return spiketrain.Ratio(numerators[:], denominators[:])
+}
+
+func (s *simulation) report(e spiketrain.Estimate) {
+	reporter := report.Reporter{
+		Result: s.result, RateUnit: msPerSecond,
+		Precision: s.settings.Precision, Floor: s.settings.Floor, ErrorFloor: s.errorFloor(),
+	}
+	reporter.Rate(rateOutput, e.Statistics)
+	reporter.CV(cvOutput, e.Statistics, s.errorFloor())
+	w, wError := ratio(e, adaptation, elapsed)
+	s.result.SetMeasured(meanWOutput, w, max(wError, s.errorFloor()*math.Abs(w)))
+	// A very short run may lie within the refractory period in every lane.
+	if v, vError := ratio(e, freeArea, func(t spiketrain.Tally) float64 { return t.Integrals[freeTime] }); !math.IsNaN(v) {
+		s.result.SetMeasured(meanVOutput, v, max(vError, s.errorFloor()*math.Abs(s.end-v)))
+	}
+}
+
+// reportRest is for a neuron without noise that has come to rest. Its rate is exactly 0.
+func (s *simulation) reportRest() {
+	const voltageError = 1e-4 // mV
+	v, w := s.stateOf(0)
+	s.result.SetMeasured(rateOutput, 0, 0)
+	s.result.SetMeasured(meanWOutput, w, voltageError*math.Abs(s.coupling))
+	s.result.SetMeasured(meanVOutput, v, voltageError)
+}
