@@ -19,7 +19,8 @@ import (
 	"github.com/ifsweep/ifsweep/sweep"
 )
 
-// Options say how to run a sweep. The zero value resumes or extends a stored sweep of the same name, on all cores.
+// Options say how to run a sweep. The zero value resumes or extends a stored sweep of the same name, or gives it more
+// effort, on all cores.
 type Options struct {
 	// DefineOptions say what else to do with a stored sweep of the same name.
 	store.DefineOptions
@@ -28,7 +29,7 @@ type Options struct {
 	// Progress may be nil. Run calls it about ten times a second, with the rows that are stored and the rows in all.
 	// For a table to a tolerance it counts the points of the present round, and so starts again with each.
 	Progress func(done, total int64)
-	// Log receives what a coordinator would log. The default discards it.
+	// Log receives what a coordinator would log, and the FileWarnings of a store.Forecast. The default discards them.
 	Log *slog.Logger
 }
 
@@ -42,7 +43,8 @@ func Run(ctx context.Context, s *sweep.Sweep, database string, options Options) 
 	if options.Cores < 0 {
 		return nil, fmt.Errorf("the number of cores must not be negative, but is %d", options.Cores)
 	}
-	complete, err := isComplete(ctx, s, database, options.DefineOptions)
+	options.Log = cmp.Or(options.Log, slog.New(slog.DiscardHandler))
+	complete, err := isComplete(ctx, s, database, options)
 	if err != nil {
 		return nil, err
 	}
@@ -55,7 +57,7 @@ func Run(ctx context.Context, s *sweep.Sweep, database string, options Options) 
 }
 
 // isComplete only reads, so that a sweep that is refused or already complete leaves the file untouched.
-func isComplete(ctx context.Context, s *sweep.Sweep, database string, options store.DefineOptions) (bool, error) {
+func isComplete(ctx context.Context, s *sweep.Sweep, database string, options Options) (bool, error) {
 	if _, err := os.Stat(database); errors.Is(err, fs.ErrNotExist) {
 		return false, nil
 	}
@@ -64,9 +66,15 @@ func isComplete(ctx context.Context, s *sweep.Sweep, database string, options st
 		return false, err
 	}
 	defer reader.Close()
-	expected, err := reader.Forecast(ctx, s, options)
-	if err != nil || expected.Change != store.Unchanged {
+	expected, err := reader.Forecast(ctx, s, options.DefineOptions)
+	if err != nil {
 		return false, err
+	}
+	for _, warning := range expected.FileWarnings {
+		options.Log.Warn(warning)
+	}
+	if expected.Change != store.Unchanged {
+		return false, nil
 	}
 	return true, reader.Check(ctx)
 }
@@ -76,7 +84,7 @@ func compute(ctx context.Context, s *sweep.Sweep, database string, options Optio
 		Database: database,
 		Cores:    cmp.Or(options.Cores, jobs.AvailableCores()),
 		Lease:    jobs.DefaultLease,
-		Log:      cmp.Or(options.Log, slog.New(slog.DiscardHandler)),
+		Log:      options.Log,
 	})
 	if err != nil {
 		return err
@@ -94,7 +102,7 @@ func compute(ctx context.Context, s *sweep.Sweep, database string, options Optio
 	if err != nil {
 		return err
 	}
-	// A row that has to gain an output counts as not done.
+	// A row that has to gain an output, or to be computed again, counts as not done.
 	total := max(stored.Rows(), reply.Remaining)
 	options.Progress(total-reply.Remaining, total)
 	ended := make(chan error, 1)

@@ -16,13 +16,6 @@ import (
 // This file makes a network the model of a sweep: its parameters are the variables, and its outputs describe the fixed
 // point of the lowest total rate.
 
-// sweepMethod is the one method of that model.
-const sweepMethod = "mean-field"
-
-// sweepRevisions lists the versions of this package's own part in that method after the first. Add one whenever a bit
-// of a sweep's results can change (docs/architecture.md).
-var sweepRevisions []kernels.Revision
-
 // The positions of the outputs. The rates of the populations come last.
 const (
 	fixedPointsOutput = iota
@@ -34,7 +27,7 @@ const (
 
 // model returns a model that reads the network's files only once it has to compute.
 func (d *definition) model() (*kernels.Model, error) {
-	revisions, err := d.revisions()
+	version, err := d.version()
 	if err != nil {
 		return nil, err
 	}
@@ -47,8 +40,8 @@ func (d *definition) model() (*kernels.Model, error) {
 			frequencyOutput:   {Name: "frequency", Unit: kernels.Hertz, Meaning: "of the leading mode"},
 		},
 	}
-	for _, name := range d.Populations {
-		model.Outputs = append(model.Outputs, kernels.Output{Name: "rate_" + name, Unit: kernels.Hertz})
+	for _, p := range d.Populations {
+		model.Outputs = append(model.Outputs, kernels.Output{Name: "rate_" + p.Name, Unit: kernels.Hertz})
 	}
 	for _, v := range d.Variables {
 		model.Parameters = append(model.Parameters, variableParameter(v.Name, v.Unit, v.Value))
@@ -62,8 +55,8 @@ func (d *definition) model() (*kernels.Model, error) {
 		return n.computePoint(parallel.OnOneCore(ctx), d.overrides(request.Point), result)
 	}
 	model.Methods = []kernels.Method{{
-		Name: sweepMethod, Meaning: "as coordinator meanfield", Outputs: model.OutputNames(),
-		Revisions: revisions, Compute: compute,
+		Name: defined.NetworkMethod, Meaning: "as coordinator meanfield", Outputs: model.OutputNames(),
+		Revisions: []kernels.Revision{{Version: version}}, Compute: compute,
 	}}
 	return model, nil
 }

@@ -14,7 +14,6 @@ import (
 	"github.com/ifsweep/ifsweep/internal/common/defined"
 	"github.com/ifsweep/ifsweep/internal/common/input"
 	"github.com/ifsweep/ifsweep/kernels"
-	"github.com/ifsweep/ifsweep/kernels/catalogue"
 )
 
 func init() { defined.Register(defined.Network, networkKind{}) }
@@ -24,14 +23,10 @@ type definition struct {
 	// Files holds the network file, and then each CSV file under the path by which the network names it.
 	Files []storedFile `json:"files"`
 	// Variables are those that the sweep sets: all that are not defined by others, and any others that it names.
-	Variables   []storedVariable `json:"variables"`
-	Populations []string         `json:"populations"`
+	Variables   []storedVariable   `json:"variables"`
+	Populations []storedPopulation `json:"populations"`
 	// Digests tell whether two networks give the same results, however their files are written.
 	Digests map[string]string `json:"digests"`
-	// Methods holds each population's model and method, of which the latter may be empty for the default.
-	Methods [][2]string `json:"methods"`
-	// Versions are those that the methods, and this package, had when the sweep was created.
-	Versions map[string]int `json:"versions"`
 }
 
 type storedFile struct {
@@ -122,6 +117,14 @@ func (networkKind) Compare(old, later json.RawMessage) error {
 	return nil
 }
 
+func (networkKind) Dependencies(encoded json.RawMessage) ([]defined.Dependency, error) {
+	d, err := decodeDefinition(encoded)
+	if err != nil {
+		return nil, err
+	}
+	return d.dependencies()
+}
+
 func decodeDefinition(encoded json.RawMessage) (*definition, error) {
 	d := new(definition)
 	if err := json.Unmarshal(encoded, d); err != nil {
@@ -149,15 +152,23 @@ func parseForSweep(name, text string, readFile func(string) (name, text string, 
 	return n, nil
 }
 
-// parse reads the stored files.
+// parse reads the stored files. The network is only for calls of its method with.
 func (d *definition) parse() (*Network, error) {
-	return parseForSweep(d.Files[0].Name, d.Files[0].Text, func(written string) (name, text string, err error) {
+	n, err := parseForSweep(d.Files[0].Name, d.Files[0].Text, func(written string) (name, text string, err error) {
 		i := slices.IndexFunc(d.Files, func(f storedFile) bool { return f.Name == written })
 		if i < 0 {
 			return "", "", fmt.Errorf("%s is not stored with the sweep", written)
 		}
 		return written, d.Files[i].Text, nil
 	})
+	if err != nil {
+		return nil, err
+	}
+	if len(n.populations) != len(d.Populations) {
+		return nil, errors.New("the stored network has other populations than its sweep")
+	}
+	d.restoreDefaults(n)
+	return n, nil
 }
 
 // describe fills in all but the files.
@@ -176,10 +187,10 @@ func (d *definition) describe(n *Network, swept []string) {
 		}
 		meanings = append(meanings, name+": "+meaning)
 	}
-	d.Populations = n.Populations()
+	d.Populations = storedPopulations(n)
 	d.Digests = map[string]string{
 		"the variables":   digest(nil, slices.Sorted(slices.Values(meanings))),
-		"the populations": digest(nil, d.Populations),
+		"the populations": digest(nil, n.Populations()),
 	}
 	for _, p := range n.populations {
 		written := slices.SortedFunc(slices.Values(p.written), func(a, b *matrix) int {
@@ -187,20 +198,12 @@ func (d *definition) describe(n *Network, swept []string) {
 		})
 		written = slices.DeleteFunc(written, func(m *matrix) bool { return m.parameter.Name == neuronsParameter.Name })
 		d.Digests["population "+p.name] = digest(written, p.model.Name, p.method)
-		if method := [2]string{p.model.Name, p.method}; !slices.Contains(d.Methods, method) {
-			d.Methods = append(d.Methods, method)
-		}
 	}
 	for _, e := range n.entries {
 		d.Digests[e.label] = digest(e.matrices(), e.sources, e.targets, e.delayShape)
 	}
 	if n.maxFrequency != nil {
 		d.Digests[maxFrequencyParameter.Name] = digest([]*matrix{n.maxFrequency})
-	}
-	d.Versions = map[string]int{}
-	parts, _ := d.parts() // the network has found them
-	for name, part := range parts {
-		d.Versions[name] = part.version
 	}
 }
 
@@ -218,48 +221,4 @@ func digest(matrices []*matrix, others ...any) string {
 		}
 	}
 	return fmt.Sprintf("%.12x", hash.Sum(nil))
-}
-
-// A methodPart is a piece of code on which a network's results rest.
-type methodPart struct {
-	version   int
-	revisions []kernels.Revision
-}
-
-// parts returns, by name, this package and every method that a population may use.
-func (d *definition) parts() (map[string]methodPart, error) {
-	parts := map[string]methodPart{sweepMethod: {1 + len(sweepRevisions), sweepRevisions}}
-	for _, used := range d.Methods {
-		model, err := catalogue.Find(used[0])
-		if err != nil {
-			return nil, err
-		}
-		for i := range model.Methods {
-			if method := &model.Methods[i]; method.Name == used[1] || used[1] == "" && !method.Simulated {
-				parts[model.Name+" "+method.Name] = methodPart{model.MethodVersion(method), model.AllRevisions(method)}
-			}
-		}
-	}
-	return parts, nil
-}
-
-// revisions gives the network's method the sum of the versions of its parts, which rises with any of them. It is a
-// correction if a part has had one since the sweep was created.
-func (d *definition) revisions() ([]kernels.Revision, error) {
-	parts, err := d.parts()
-	if err != nil {
-		return nil, err
-	}
-	var present kernels.Revision
-	var notes []string
-	for _, name := range slices.Sorted(maps.Keys(parts)) {
-		present.Version += parts[name].version
-		for _, revision := range parts[name].revisions {
-			if created, known := d.Versions[name]; known && revision.Corrected && revision.Version > created {
-				notes = append(notes, name+": "+revision.Note)
-			}
-		}
-	}
-	present.Corrected, present.Note = notes != nil, strings.Join(notes, "; ")
-	return []kernels.Revision{present}, nil
 }

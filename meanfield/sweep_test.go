@@ -2,13 +2,17 @@ package meanfield
 
 import (
 	"context"
+	"database/sql"
 	"encoding/json"
+	"fmt"
 	"math"
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 
+	"github.com/ifsweep/ifsweep/internal/common/defined"
 	"github.com/ifsweep/ifsweep/internal/testkit/sweeptest"
 	"github.com/ifsweep/ifsweep/kernels"
 	"github.com/ifsweep/ifsweep/store"
@@ -24,7 +28,7 @@ func sweepOf(tb testing.TB, network, parameters string) *sweep.Sweep {
 
 func TestASweepGivesWhatSolveDoes(t *testing.T) {
 	s := must(sweep.Decode(must(sweepOf(t, example("brunel-delay"), "{g: [3, 4.5, 6], eta: [0.8, 4]}").Encode()), nil))
-	evaluator := must(s.Model.Evaluator(sweepMethod, must(s.Layout()), s.Simulation))
+	evaluator := must(s.Model.Evaluator(defined.NetworkMethod, must(s.Layout()), s.Simulation))
 	network := parse(example("brunel-delay"), "")
 	row := make([]float64, len(s.Outputs))
 	for i := s.Grid.Size() - 1; i >= 0; i-- {
@@ -74,16 +78,83 @@ func TestASweepFollowsTheVersionsOfItsParts(t *testing.T) {
 	reader := must(store.OpenReader(ctx, path))
 	defer reader.Close()
 
-	released := sweepRevisions
-	t.Cleanup(func() { sweepRevisions = released })
-	for _, corrected := range []bool{false, true} {
-		sweepRevisions = slices.Concat(released,
-			[]kernels.Revision{{Version: len(released) + 2, Corrected: corrected, Note: "a later release"}})
+	released := defined.SolverRevisions
+	t.Cleanup(func() { defined.SolverRevisions = released })
+	release := func(corrected bool) (warnings []string) {
+		next := kernels.Revision{Version: len(defined.SolverRevisions) + 2, Corrected: corrected, Note: "later"}
+		defined.SolverRevisions = append(slices.Clone(defined.SolverRevisions), next)
 		if _, err := sweep.Decode(encoded, nil); err == nil {
 			t.Error("a worker of another version takes the sweep")
 		}
-		if warnings := must(reader.Summary(ctx, "s")).Warnings(); (len(warnings) == 1) != corrected {
-			t.Errorf("after a revision that is a correction (%v), the warnings are %q", corrected, warnings)
+		return must(reader.Summary(ctx, "s")).Warnings()
+	}
+	if warnings := release(false); len(warnings) != 0 {
+		t.Errorf("after an equivalent revision, the warnings are %q", warnings)
+	}
+	if warnings := release(true); len(warnings) != 1 {
+		t.Errorf("after a correction, the warnings are %q", warnings)
+	}
+	if rows := update(path, sweepOf(t, example("brunel-delay"), "{g: [5, 6]}")); rows != 2 {
+		t.Errorf("the update has %d rows", rows)
+	}
+	if warnings := release(false); len(warnings) != 0 {
+		t.Errorf("after an update and an equivalent revision, the warnings are %q", warnings)
+	}
+}
+
+// update records made-up values in the rows that an update asks for, and counts them.
+func update(path string, s *sweep.Sweep) (rows int64) {
+	writer := must(store.OpenWriter(ctx, path))
+	defer writer.Close()
+	for _, part := range must(writer.Define(ctx, s, store.DefineOptions{Update: true})).Parts {
+		points := part.Sweep.Grid.Size()
+		must(0, writer.Record(ctx, []*sweep.Batch{{
+			Part: part.ID, Outcomes: []sweep.Run{{Points: points}}, Values: make([]float64, int(points)*len(s.Outputs)),
+		}}))
+		rows += points
+	}
+	return rows
+}
+
+func TestASweepWarnsOfACorrectionOfAPopulationsMethod(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "test.db")
+	const network = "{variables: {x: 1}, populations: {E: {model: lif, method: white, mu: x}}}"
+	sweeptest.Record(path, sweepOf(t, network, "{x: [5, 6]}"), math.MaxInt64)
+	later := must(sql.Open("sqlite3", path))
+	defer later.Close()
+	must(later.Exec(`INSERT INTO __revisions VALUES
+		('lif', 'white', 99, 1, 'rate', 'it was high'), ('lif', 'exact', 99, 1, '', 'it is not used')`))
+	reader := must(store.OpenReader(ctx, path))
+	defer reader.Close()
+	const want = "s has 2 rows by mean-field from before version 99 of the method white of lif, which corrected rate"
+	if got := must(reader.Summary(ctx, "s")).Warnings(); len(got) != 1 || !strings.HasPrefix(got[0], want) {
+		t.Errorf("the warnings are %q", got)
+	}
+}
+
+// An earlier release stands for itself here by what it would have stored.
+func TestASweepKeepsTheDefaultMethodsOfItsRelease(t *testing.T) {
+	const network = "{variables: {x: 2 ms}, populations: {E: {model: lif, mu: 19, sigma: 3, tau_s: x, method: %s}}}"
+	rate := func(method string, change func(*storedPopulation)) float64 {
+		s := sweepOf(t, fmt.Sprintf(network, method), "{x: 3}")
+		d := must(decodeDefinition(s.ModelDefinition))
+		change(&d.Populations[0])
+		evaluator := must(must(d.model()).Evaluator(defined.NetworkMethod, must(s.Layout()), s.Simulation))
+		row := make([]float64, len(s.Outputs))
+		must(evaluator.Evaluate(ctx, s.Cursor(0).Point, row))
+		return row[firstRateOutput]
+	}
+	unchanged := func(*storedPopulation) {}
+	want := rate("shift", unchanged)
+	if rate("null", unchanged) == want {
+		t.Fatal("shift is today's default")
+	}
+	for name, defaults := range map[string][]string{
+		"a method that is new":      {"shift"},
+		"a method that covers more": {"exact", "shift"},
+	} {
+		if got := rate("null", func(p *storedPopulation) { p.Method, p.Defaults = "shift", defaults }); got != want {
+			t.Errorf("after %s the rate is %v, and not %v", name, got, want)
 		}
 	}
 }

@@ -31,7 +31,8 @@ type shapeVersion struct {
 }
 
 func readShapeVersion(tx *transaction, id int64) (v shapeVersion) {
-	tx.get("SELECT id, points, definition FROM __sweeps WHERE id = ?", []any{id}, &v.id, &v.points, &v.definition)
+	const query = "SELECT id, points, json_remove(definition, '$.monte_carlo', '$.past') FROM __sweeps WHERE id = ?"
+	tx.get(query, []any{id}, &v.id, &v.points, &v.definition)
 	return v
 }
 

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/ifsweep/ifsweep/internal/common/defined"
 	"github.com/ifsweep/ifsweep/kernels"
 	"github.com/ifsweep/ifsweep/kernels/catalogue"
 )
@@ -72,7 +73,7 @@ var writeCorrections = flag.Bool("write-corrections", false, "rewrite the Python
 func TestPythonKnowsTheCorrections(t *testing.T) {
 	const path = "../python/ifsweep/_corrections.json"
 	models := map[string]any{}
-	for _, model := range catalogue.Models() {
+	for _, model := range slices.Concat(catalogue.Models(), []*kernels.Model{defined.Solver().Model}) {
 		corrections := []map[string]any{}
 		for _, method := range model.Methods {
 			for _, r := range model.AllRevisions(&method) {

@@ -17,14 +17,19 @@ type DefineOptions struct {
 	Replace bool `json:"replace,omitempty"`
 	// RetryFailed makes its failed rows unfinished again.
 	RetryFailed bool `json:"retry_failed,omitempty"`
-	// Update has its rows from before a correction computed again. Each stays readable until its new values are in.
+	// Update has its rows from before a correction computed again, and those that were simulated with less effort than
+	// the sweep now has. Each stays readable until its new values are in.
 	Update bool `json:"update,omitempty"`
+	// Merge keeps its rows beside the new ones where the sweep lacks some of its values, or asks for less effort.
+	// See sweep.Merge.
+	Merge bool `json:"merge,omitempty"`
 }
 
 // Change is what defining a sweep did.
 type Change string
 
-// The changes. A sweep that is Unchanged was complete already. One that is Updated may have been extended too.
+// The changes. A sweep that is Unchanged was complete already. One that is Updated gets more effort, or has rows
+// computed again for DefineOptions.Update; it may have been extended too.
 const (
 	Created   Change = "created"
 	Resumed   Change = "resumed"
@@ -44,9 +49,10 @@ type Definition struct {
 	Discarded []string
 }
 
-// Define stores a new sweep, or resumes or extends the one with its name, all in one transaction. It keeps every
-// stored value, and plans to fill in the outputs that a method has gained since. Any other difference from the
-// stored sweep is refused, and nothing changes.
+// Define stores a new sweep, or resumes or extends the one with its name, all in one transaction. It plans to fill
+// in the outputs that a method has gained since. If the simulations are to have more effort, it plans to replace the
+// rows that fall short of it; every other stored value stays. Any other difference from the stored sweep is refused,
+// and nothing changes.
 func (w *Writer) Define(ctx context.Context, s *sweep.Sweep, options DefineOptions) (d Definition, err error) {
 	if err := sweep.CheckName(s.Name); err != nil {
 		return d, input.Blame(err)

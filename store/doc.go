@@ -10,8 +10,10 @@
 //	connections   connect.go, transaction.go, wait.go (other programs), access.go (read-only folders)
 //	one writer    writer.go, journal.go, lock.go, claim.go (file systems whose locks hold on one host only)
 //	defining      define.go, plan.go (what a sweep file changes), extend.go, selection.go, layout.go, parts.go
-//	recording     record.go, rowtable.go, merge.go, outcomes.go
+//	more effort   replan.go (when unfinished work is given up), shortfall.go (which rows fall short)
+//	recording     record.go, rowtable.go, merge.go, replace.go, outcomes.go
 //	tolerances    refinement.go
-//	versions      origins.go (which version made which rows), revisions.go (corrections)
+//	versions      origins.go (which version and settings made which rows), revisions.go (corrections),
+//	              dependencies.go (those of the methods that a network uses)
 //	reading       reader.go, summary.go, stored.go, rows.go, cells.go
 package store

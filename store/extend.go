@@ -46,14 +46,21 @@ func moveRows(tx *transaction, stored *storedSweep, e *sweep.Extension) {
 	}
 
 	// The columns are those that the database has, which may be fewer than this build's model would give it.
-	move := func(table, otherKeys string, results []Column) {
-		columns := otherKeys + columnList(results)
-		tx.exec(fmt.Sprintf("INSERT INTO %s (id, %s) SELECT %s, %[2]s FROM __old%[1]s AS r",
-			table, columns, strings.Join(terms, " + ")))
+	move := func(table, otherKeys, theirValues string, results []Column) {
+		tx.exec(fmt.Sprintf("INSERT INTO %s (id, %s%s) SELECT %s, %s%[3]s FROM __old%[1]s AS r",
+			table, otherKeys, columnList(results), strings.Join(terms, " + "), theirValues))
 	}
-	move(rowsTable(stored.id), "outcome, __origin", stored.description.Results)
-	for _, curve := range stored.description.Curves {
-		move(curveTable(stored.id, curve.Output), "position", curve.Results)
+	move(rowsTable(stored.id), "outcome, __origin", "outcome, __origin", stored.description.Results)
+	for i, curve := range stored.description.Curves {
+		position := "position"
+		if positions, moved := e.Abscissae[curve.Abscissa.Name]; moved {
+			curveAxis := methodAxis - 1 - i
+			for old, moved := range positions {
+				addMove(curveAxis, old, moved)
+			}
+			position = term(curveAxis, "r.position")
+		}
+		move(curveTable(stored.id, curve.Output), "position", position, curve.Results)
 	}
 	tx.exec("DROP TABLE __moves")
 }

@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"slices"
 
 	"github.com/ifsweep/ifsweep/kernels/catalogue"
 	"github.com/ifsweep/ifsweep/sweep"
@@ -14,8 +15,12 @@ type Forecast struct {
 	Sweep *sweep.Sweep
 	// Remaining counts, by method, the points that would be left to compute.
 	Remaining map[string]int64
+	// Parts hold those points, unless the sweep would be Created. They are not to be recorded.
+	Parts []*sweep.Part
 	// Warnings tell of the rows from before a correction that would stay.
 	Warnings []string
+	// FileWarnings tell where the table would not be what the sweep's file may lead one to expect.
+	FileWarnings []string
 }
 
 // NewSweepForecast is the forecast for a database that does not hold the sweep.
@@ -59,7 +64,10 @@ func forecast(
 	if err != nil {
 		return nil, err
 	}
-	f := &Forecast{Change: p.change(), Sweep: p.result(), Remaining: p.remaining()}
+	f := &Forecast{Change: p.change(), Sweep: p.result(), Remaining: p.remaining(), FileWarnings: p.extension.Warnings}
+	for _, part := range slices.Concat(p.kept, p.added) {
+		f.Parts = append(f.Parts, part.within(f.Sweep))
+	}
 	if f.Change != Unchanged {
 		result := *f.Sweep
 		result.Tolerance = p.extension.New.Tolerance

@@ -99,11 +99,15 @@ func format1MethodOutputs(description *Summary) map[string]Versions {
 	return planned
 }
 
-// format1Origins has one origin for each method, since one version made the whole of a sweep.
+// format1Origins has one origin for each method, since one version made the whole of a sweep, with one set of
+// settings.
 func format1Origins(tx *transaction, id int64, description *Summary) (origins []numberedOrigin) {
 	planned := format1MethodOutputs(description)
 	for i, method := range description.Methods {
 		origin := Origin{Method: method, Versions: planned[method], Rows: description.Points}
+		if description.MethodKinds[method] == Simulation {
+			origin.Simulation = readDefinition(tx, id, description).Simulation
+		}
 		if description.Remaining > 0 {
 			first := int64(i) * description.Points
 			query := fmt.Sprintf("SELECT count(*) FROM %s WHERE id >= ? AND id < ?", rowsTable(id))
@@ -129,6 +133,6 @@ func migrateToFormat2(tx *transaction) {
 			writeMethodOutputs(tx, id, origin.Method, origin.Versions)
 		}
 		tx.exec(fmt.Sprintf("ALTER TABLE %s ADD COLUMN %s", rowsTable(id), originColumn))
-		createVersionsView(tx, id, description, grid)
+		createOriginViews(tx, id, description, grid)
 	}
 }

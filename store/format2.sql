@@ -1,5 +1,5 @@
 -- Format 2 adds these to format1.sql. Each table __rows_<id> also has a last column __origin, and each sweep a view
--- __versions_<name>; see layout.go.
+-- __versions_<name> and, if it is simulated, a view __settings_<name>; see layout.go.
 
 -- What the columns hold. The position is that in __columns.
 CREATE TABLE __roles (
@@ -28,12 +28,13 @@ CREATE TABLE __method_outputs (
     PRIMARY KEY (sweep, method, output)
 ) WITHOUT ROWID;
 
--- Rows of one method share an origin if the same versions made each of their outputs.
+-- Rows of one method share an origin if the same versions made each of their outputs, with the same settings.
 CREATE TABLE __origins (
-    sweep     INTEGER NOT NULL REFERENCES __sweeps ON DELETE CASCADE,
-    method    TEXT NOT NULL,
-    origin    INTEGER NOT NULL,
-    row_count INTEGER NOT NULL,
+    sweep       INTEGER NOT NULL REFERENCES __sweeps ON DELETE CASCADE,
+    method      TEXT NOT NULL,
+    origin      INTEGER NOT NULL,
+    row_count   INTEGER NOT NULL,
+    monte_carlo TEXT, -- JSON: the settings of a simulation, and NULL for any other method
     PRIMARY KEY (sweep, method, origin)
 ) WITHOUT ROWID;
 
@@ -57,8 +58,21 @@ CREATE TABLE __revisions (
     PRIMARY KEY (model, method, version)
 ) WITHOUT ROWID;
 
--- Whether the part's results take the place of stored ones.
+-- The methods on which each version of a network's sweep rests. The model 'network' stands for the solver itself.
+CREATE TABLE __dependencies (
+    sweep          INTEGER NOT NULL REFERENCES __sweeps ON DELETE CASCADE,
+    version        INTEGER NOT NULL, -- as in __versions
+    model          TEXT NOT NULL,
+    method         TEXT NOT NULL,
+    method_version INTEGER NOT NULL,
+    PRIMARY KEY (sweep, version, model, method)
+) WITHOUT ROWID;
+
+-- 0 unless the part's results take the place of stored ones: 1 for an update, and 2 for more effort.
 ALTER TABLE __parts ADD COLUMN replaces INTEGER NOT NULL DEFAULT 0;
+
+-- JSON: the settings of a part that adds to rows which were simulated with others than the sweep's. Otherwise NULL.
+ALTER TABLE __parts ADD COLUMN monte_carlo TEXT;
 
 -- How far the refinement of a table to a tolerance has come. The whole request is in the sweep's definition.
 -- The columns from fresh_points on describe the finished table. Errors are shares of the true value.

@@ -11,7 +11,7 @@ import (
 	"github.com/ifsweep/ifsweep/sweep"
 )
 
-// This file writes a part's results to rows that may exist already.
+// This file adds a part's results to rows that may exist already.
 
 // partlyFailed begins the reason of a row that has values, but lacks outputs whose computation crashed.
 const partlyFailed = "some outputs failed, and --retry-failed tries them again: "
@@ -57,10 +57,10 @@ func (t rowTable) readExisting(tx *transaction, rows sweep.Span) map[int64]*exis
 	return existing
 }
 
-// merger fills in the outputs that a row lacks. It never changes or removes a value.
+// merger fills in the outputs and abscissae that a row lacks. It never changes or removes a value.
 func (t rowTable) merger(tx *transaction) putter {
-	insert, replace := t.inserter(tx), t.replacer(tx)
-	curveWriters := t.curveWriters(tx)
+	insert, replace := t.inserter(tx), t.replacer(tx, forUpdate)
+	writeCurve, completeCurve := t.curveWriters(tx, "REPLACE"), t.curveWriters(tx, "IGNORE")
 	update := tx.prepare(fmt.Sprintf("UPDATE %s SET outcome = ?2, __origin = ?3%s WHERE id = ?1",
 		rowsTable(t.sweepID), columnListWith(resultColumns(t.layout.Columns), " = ?")))
 	mergeOrigin := t.originMerger(tx)
@@ -90,8 +90,10 @@ func (t rowTable) merger(tx *transaction) putter {
 					}
 				}
 				for i, curve := range t.layout.Curves {
-					if !slices.Contains(row.has, curve.Output) {
-						curveWriters[i](id, own)
+					if slices.Contains(row.has, curve.Output) {
+						completeCurve[i](id, own)
+					} else {
+						writeCurve[i](id, own)
 					}
 				}
 			}
@@ -111,7 +113,7 @@ func (t rowTable) mergeOutcomes(old, arrived kernels.Outcome) kernels.Outcome {
 		// Only a later version can disagree with an earlier one on whether there is a result.
 		reason := fmt.Sprintf("some outputs are missing, since the point is now %s: %s", arrived.Status, arrived.Reason)
 		return kernels.Outcome{Status: kernels.Unconverged, Reason: reason}
-	case t.complete && strings.HasPrefix(old.Reason, partlyFailed):
+	case t.complete && (strings.HasPrefix(old.Reason, partlyFailed) || strings.HasPrefix(old.Reason, effortFailed)):
 		return arrived
 	case arrived.Status > old.Status:
 		return arrived
@@ -128,50 +130,15 @@ func (t rowTable) originMerger(tx *transaction) func(*existingRow) int64 {
 		if previous != nil && previous.origin == row.origin && slices.Equal(previous.has, row.has) {
 			return answer
 		}
-		known := t.origins.known[t.method]
-		if row.origin < 0 || row.origin >= int64(len(known)) {
-			tx.fail(damageError("a row has an unknown origin"))
-			return 0
-		}
-		versions := maps.Clone(known[row.origin])
-		for _, output := range t.versions.outputs() {
+		merged := t.origin
+		merged.Versions = Versions{}
+		maps.Copy(merged.Versions, t.origins.versions(tx, t.origin.Method, row.origin))
+		for _, output := range t.origin.Versions.outputs() {
 			if !slices.Contains(row.has, output) {
-				versions[output] = t.versions[output]
+				merged.Versions[output] = t.origin.Versions[output]
 			}
 		}
-		previous, answer = row, t.origins.number(tx, t.method, versions)
+		previous, answer = row, t.origins.number(tx, merged)
 		return answer
-	}
-}
-
-// replacer puts new rows in the place of old ones. After a crash it keeps the old row, and so its warning.
-func (t rowTable) replacer(tx *transaction) putter {
-	insert := t.inserter(tx)
-	var deletions []func(...any)
-	for _, table := range tablesOf(t.sweepID, t.description) {
-		deletions = append(deletions, tx.prepare("DELETE FROM "+table+" WHERE id >= ? AND id < ?"))
-	}
-	census := "SELECT outcome, __origin, count(*) FROM " + rowsTable(t.sweepID) +
-		" WHERE id >= ? AND id < ? GROUP BY 1, 2"
-	width := int64(t.layout.Width())
-	return func(rows sweep.Span, outcome kernels.Outcome, values []float64) {
-		if outcome.Status == kernels.Failed {
-			existing := t.readExisting(tx, rows)
-			for id := rows.First; id < rows.End; id++ {
-				if existing[id] == nil {
-					insert(sweep.Span{First: id, End: id + 1}, outcome, values[(id-rows.First)*width:][:width])
-				}
-			}
-			return
-		}
-		var keys rowKeys
-		var count int64
-		tx.each(census, []any{rows.First, rows.End}, []any{&keys.outcome, &keys.origin, &count}, func() {
-			t.count(keys, -count)
-		})
-		for _, deleteRows := range deletions {
-			deleteRows(rows.First, rows.End)
-		}
-		insert(rows, outcome, values)
 	}
 }

@@ -44,12 +44,38 @@ func given(model *kernels.Model, method string, outputs []string) []string {
 	return slices.DeleteFunc(slices.Clone(outputs), func(output string) bool { return err != nil || !m.Gives(output) })
 }
 
-// Origin counts the rows of one method in which the same versions computed each output. The versions within a row
-// differ where an output was filled in after an upgrade.
+// Origin counts the rows of one method in which the same versions computed each output, with the same settings. The
+// versions within a row differ where an output was filled in after an upgrade.
 type Origin struct {
 	Method   string   `json:"method"`
 	Versions Versions `json:"versions"`
-	Rows     int64    `json:"rows"`
+	// Simulation is zero for an analytic method. Its effort differs from the sweep's in rows that did not fall short
+	// when that was changed.
+	Simulation kernels.Simulation `json:"monte_carlo,omitzero"`
+	Rows       int64              `json:"rows"`
+}
+
+// settingsOf returns the Simulation of the Origin of the rows that a sweep computes by a method.
+func settingsOf(s *sweep.Sweep, method string) kernels.Simulation {
+	if m, err := s.Model.Method(method); err != nil || !m.Simulated {
+		return kernels.Simulation{}
+	}
+	return s.Simulation.WithDefaults(s.Model)
+}
+
+// encodeSettings returns the value of a column monte_carlo, which is NULL for zero settings.
+func encodeSettings(tx *transaction, settings kernels.Simulation) any {
+	if settings == (kernels.Simulation{}) {
+		return nil
+	}
+	return asJSON(tx, settings)
+}
+
+func decodeSettings(tx *transaction, encoded []byte) (settings kernels.Simulation) {
+	if encoded != nil {
+		fromJSON(tx, "the settings of a simulation", encoded, &settings)
+	}
+	return settings
 }
 
 // A numberedOrigin has the number by which its method's rows refer to it.
@@ -64,16 +90,19 @@ func readOrigins(tx *transaction, id int64, description *Summary) (origins []num
 		return format1Origins(tx, id, description)
 	}
 	var (
-		scanned numberedOrigin
-		output  string
-		version int
+		scanned  numberedOrigin
+		settings []byte
+		output   string
+		version  int
 	)
-	const query = `SELECT method, origin, row_count, output, version
+	const query = `SELECT method, origin, row_count, monte_carlo, output, version
 		FROM __origins JOIN __versions USING (sweep, method, origin) WHERE sweep = ? ORDER BY method, origin`
-	tx.each(query, []any{id}, []any{&scanned.Method, &scanned.number, &scanned.Rows, &output, &version}, func() {
+	destinations := []any{&scanned.Method, &scanned.number, &scanned.Rows, &settings, &output, &version}
+	tx.each(query, []any{id}, destinations, func() {
 		last := len(origins) - 1
 		if last < 0 || origins[last].Method != scanned.Method || origins[last].number != scanned.number {
 			scanned.Versions = Versions{}
+			scanned.Simulation = decodeSettings(tx, settings)
 			origins = append(origins, scanned)
 		}
 		origins[len(origins)-1].Versions[output] = version
@@ -85,7 +114,8 @@ func readOrigins(tx *transaction, id int64, description *Summary) (origins []num
 }
 
 func writeOrigin(tx *transaction, sweepID int64, origin numberedOrigin) {
-	tx.exec("INSERT INTO __origins VALUES (?, ?, ?, ?)", sweepID, origin.Method, origin.number, origin.Rows)
+	tx.exec("INSERT INTO __origins VALUES (?, ?, ?, ?, ?)",
+		sweepID, origin.Method, origin.number, origin.Rows, encodeSettings(tx, origin.Simulation))
 	for output, version := range origin.Versions {
 		tx.exec("INSERT INTO __versions VALUES (?, ?, ?, ?, ?)", sweepID, origin.Method, origin.number, output, version)
 	}
@@ -95,7 +125,7 @@ func writeOrigin(tx *transaction, sweepID int64, origin numberedOrigin) {
 type originIndex struct {
 	sweepID int64
 	// known holds each method's origins, at the positions of their numbers.
-	known map[string][]Versions
+	known map[string][]Origin
 	added map[originKey]int64
 }
 
@@ -105,22 +135,35 @@ type originKey struct {
 }
 
 func readOriginIndex(tx *transaction, sweepID int64, description *Summary) *originIndex {
-	x := &originIndex{sweepID: sweepID, known: map[string][]Versions{}, added: map[originKey]int64{}}
+	x := &originIndex{sweepID: sweepID, known: map[string][]Origin{}, added: map[originKey]int64{}}
 	for _, origin := range readOrigins(tx, sweepID, description) {
-		x.known[origin.Method] = append(x.known[origin.Method], origin.Versions)
+		x.known[origin.Method] = append(x.known[origin.Method], origin.Origin)
 	}
 	return x
 }
 
-func (x *originIndex) number(tx *transaction, method string, versions Versions) int64 {
-	i := slices.IndexFunc(x.known[method], func(known Versions) bool { return maps.Equal(known, versions) })
+// number returns that of an origin, which is stored if it is new. Its Rows must be 0.
+func (x *originIndex) number(tx *transaction, origin Origin) int64 {
+	known := x.known[origin.Method]
+	i := slices.IndexFunc(known, func(o Origin) bool {
+		return maps.Equal(o.Versions, origin.Versions) && o.Simulation == origin.Simulation
+	})
 	if i >= 0 {
 		return int64(i)
 	}
-	origin := numberedOrigin{Origin{Method: method, Versions: versions}, int64(len(x.known[method]))}
-	writeOrigin(tx, x.sweepID, origin)
-	x.known[method] = append(x.known[method], versions)
-	return origin.number
+	writeOrigin(tx, x.sweepID, numberedOrigin{origin, int64(len(known))})
+	x.known[origin.Method] = append(known, origin)
+	return int64(len(known))
+}
+
+// versions returns those of the origin to which a row refers.
+func (x *originIndex) versions(tx *transaction, method string, number int64) Versions {
+	known := x.known[method]
+	if number < 0 || number >= int64(len(known)) {
+		tx.fail(damageError("a row has an unknown origin"))
+		return nil
+	}
+	return known[number].Versions
 }
 
 func (x *originIndex) save(tx *transaction) {

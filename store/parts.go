@@ -1,9 +1,11 @@
 package store
 
 import (
+	"cmp"
 	"crypto/rand"
 	"slices"
 
+	"github.com/ifsweep/ifsweep/kernels"
 	"github.com/ifsweep/ifsweep/sweep"
 )
 
@@ -15,17 +17,29 @@ type storedPart struct {
 	done       sweep.Spans
 	// merges is whether the part's rows may exist already, in which case it only fills in what they lack.
 	merges bool
-	// replaces is whether its results take the place of those rows instead.
-	replaces bool
+	// replaces says whether its results take the place of those rows instead, and why.
+	replaces replacement
+	// settings are zero unless the part adds to rows that were simulated with other settings than the sweep has.
+	settings kernels.Simulation
 }
+
+// A replacement is the purpose for which stored rows are computed again. Databases store its number.
+type replacement int
+
+const (
+	noReplacement replacement = iota
+	forUpdate
+	forEffort
+)
 
 func (p storedPart) remaining() int64 { return p.box.Size() - p.done.Len() }
 
 // addPart stores a part under a new ID.
 func addPart(tx *transaction, sweepID int64, part storedPart) {
 	id := rand.Text()
-	tx.exec("INSERT INTO __parts VALUES (?, ?, ?, ?, ?, ?, ?, ?)", id, sweepID, part.method,
-		asJSON(tx, part.outputs), asJSON(tx, part.box), part.box.Size(), part.merges, part.replaces)
+	tx.exec("INSERT INTO __parts VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", id, sweepID, part.method,
+		asJSON(tx, part.outputs), asJSON(tx, part.box), part.box.Size(), part.merges, int(part.replaces),
+		encodeSettings(tx, part.settings))
 	markDone := tx.prepare("INSERT INTO __done VALUES (?, ?, ?)")
 	for _, span := range part.done {
 		markDone(id, span.First, span.End)
@@ -34,18 +48,19 @@ func addPart(tx *transaction, sweepID int64, part storedPart) {
 
 // storedParts returns a sweep's unfinished parts, oldest first.
 func storedParts(tx *transaction, sweepID int64, grid sweep.Grid) []storedPart {
-	query := "SELECT id, method, outputs, box, merges, replaces FROM __parts WHERE sweep = ? ORDER BY rowid"
+	query := "SELECT id, method, outputs, box, merges, replaces, monte_carlo FROM __parts WHERE sweep = ? ORDER BY rowid"
 	if tx.format == 1 {
-		query = "SELECT id, method, outputs, box, merges, 0 FROM __parts WHERE sweep = ? ORDER BY rowid"
+		query = "SELECT id, method, outputs, box, merges, 0, NULL FROM __parts WHERE sweep = ? ORDER BY rowid"
 	}
 	var (
-		parts        []storedPart
-		scanned      storedPart
-		outputs, box []byte
+		parts                  []storedPart
+		scanned                storedPart
+		outputs, box, settings []byte
 	)
-	destinations := []any{&scanned.id, &scanned.method, &outputs, &box, &scanned.merges, &scanned.replaces}
+	destinations := []any{&scanned.id, &scanned.method, &outputs, &box, &scanned.merges, &scanned.replaces, &settings}
 	tx.each(query, []any{sweepID}, destinations, func() {
 		part := scanned
+		part.settings = decodeSettings(tx, settings)
 		fromJSON(tx, "a part's outputs", outputs, &part.outputs)
 		fromJSON(tx, "a part's box", box, &part.box)
 		// The box and the grid differ in length by the constants of parameters that the model has gained.
@@ -71,7 +86,7 @@ func (p storedPart) within(whole *sweep.Sweep) *sweep.Part {
 		Outputs:         p.outputs,
 		Grid:            whole.Grid.Within(p.box),
 		At:              whole.At,
-		Simulation:      whole.Simulation,
+		Simulation:      cmp.Or(p.settings, whole.Simulation),
 	}
 	return &sweep.Part{ID: p.id, Sweep: own, Done: p.done}
 }

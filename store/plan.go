@@ -3,7 +3,6 @@ package store
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/ifsweep/ifsweep/internal/common/input"
 	"github.com/ifsweep/ifsweep/kernels"
@@ -23,7 +22,7 @@ type plan struct {
 	extends, updates       bool
 }
 
-// newPlan refuses any difference from the stored sweep that is not an extension.
+// newPlan refuses any difference from the stored sweep that is not an extension, or a merge that was asked for.
 func newPlan(
 	tx *transaction, path string, id int64, s *sweep.Sweep, options DefineOptions, find modelFinder,
 ) (*plan, error) {
@@ -36,10 +35,30 @@ func newPlan(
 	}
 	renamed := *s
 	renamed.Name = stored.Name // the letter case may differ
-	extension, err := sweep.Extend(stored.Sweep, &renamed)
+	p, difference := planChange(tx, stored, &renamed, options)
+	if difference == nil || tx.err != nil {
+		return p, tx.err
+	}
+	advice := "give the new one another name, or discard the stored one with --replace"
+	if !options.Merge {
+		options.Merge = true
+		if _, err := planChange(tx, stored, &renamed, options); err == nil {
+			advice = "keep the stored rows beside the new ones with --merge, " + advice
+		}
+	}
+	err = fmt.Errorf("a different sweep named %q is stored: %w; %s", s.Name, difference, advice)
+	return nil, &input.Error{File: path, Err: err}
+}
+
+// planChange returns a plan, or an error that names the difference which rules one out.
+func planChange(tx *transaction, stored *storedSweep, s *sweep.Sweep, options DefineOptions) (*plan, error) {
+	match := sweep.Extend
+	if options.Merge {
+		match = sweep.Merge
+	}
+	extension, err := match(stored.Sweep, s)
 	if err != nil {
-		return nil, &input.Error{File: path, Err: fmt.Errorf("a different sweep named %q is stored: %w; "+
-			"give the new one another name, or discard the stored one with --replace", s.Name, err)}
+		return nil, err
 	}
 	description, err := describe(extension.New)
 	if err != nil {
@@ -49,16 +68,22 @@ func newPlan(
 	p := &plan{stored: stored, extension: extension, options: options}
 	p.rebuilds = !extension.Same() || len(description.allResults()) != len(stored.description.allResults())
 	p.extends = p.rebuilds
-	unfinished := storedParts(tx, id, stored.Grid)
+	unfinished := storedParts(tx, stored.id, stored.Grid)
 	for _, method := range p.result().Methods {
-		if !slices.Contains(stored.Methods, method) {
-			p.add(storedPart{method: method, box: p.result().Grid.Whole()})
-			continue
-		}
 		others := func(part storedPart) bool { return part.method != method }
-		p.planMethod(tx, method, slices.DeleteFunc(slices.Clone(unfinished), others))
+		own := slices.DeleteFunc(slices.Clone(unfinished), others)
+		switch {
+		case !slices.Contains(stored.Methods, method):
+			p.add(storedPart{method: method, box: p.result().Grid.Whole()})
+		case p.needsReplanning(tx, method):
+			if err := p.replan(tx, method, own); err != nil {
+				return nil, err
+			}
+		default:
+			p.planMethod(tx, method, own)
+		}
 	}
-	return p, tx.err
+	return p, nil
 }
 
 // result returns the sweep as it is stored afterwards.
@@ -66,7 +91,12 @@ func (p *plan) result() *sweep.Sweep {
 	if p.rebuilds {
 		return p.extension.New
 	}
-	return p.stored.Sweep
+	result := *p.stored.Sweep
+	result.Past = p.extension.New.Past
+	if result.Simulated() {
+		result.Simulation = p.extension.New.Simulation
+	}
+	return &result
 }
 
 // move takes a box of the stored grid to the result's.
@@ -88,25 +118,22 @@ func (p *plan) add(part storedPart) {
 	p.added = append(p.added, part)
 }
 
-// planMethod plans the work of a method that the stored sweep has.
+// newOutputs returns those that the file has begun to list, or the method to give.
+func (p *plan) newOutputs(method string) []string {
+	return slices.DeleteFunc(p.outputs(method), func(output string) bool { return p.stored.gives(method, output) })
+}
+
+// planMethod adds to the unfinished work of a method that the stored sweep has.
 func (p *plan) planMethod(tx *transaction, method string, unfinished []storedPart) {
-	// An output is new if the file has begun to list it, or if the method has begun to give it.
-	newOutputs := slices.DeleteFunc(p.outputs(method), func(output string) bool {
-		_, planned := p.stored.planned[method][output]
-		return planned
-	})
+	newOutputs := p.newOutputs(method)
 	for _, part := range unfinished {
 		p.carryOver(part, len(newOutputs) > 0)
 	}
-	if p.rebuilds {
-		for _, box := range p.extension.NewPoints() {
-			p.add(storedPart{method: method, box: box})
-		}
-	}
+	p.planNewPoints(method)
 	if p.options.RetryFailed {
-		p.planRetry(tx, method)
+		p.planFilling(tx, method, anyOf(p.stored.isFailed(), p.stored.isPartlyFailed()), kernels.Simulation{})
 	}
-	if p.options.Update && p.planUpdate(tx, method) == p.stored.Grid.Size() {
+	if p.options.Update && p.planReplacing(tx, method, p.isCorrected(tx, method), forUpdate) == p.stored.Grid.Size() {
 		return // every old row gets every output anew
 	}
 	if len(newOutputs) > 0 {
@@ -114,17 +141,27 @@ func (p *plan) planMethod(tx *transaction, method string, unfinished []storedPar
 		p.added = append(p.added, storedPart{method: method, outputs: newOutputs, box: whole, merges: true})
 		p.extends = true
 	}
-	p.planGaps(tx, method)
+	if p.planFilling(tx, method, p.hasGaps(tx, method), kernels.Simulation{}) {
+		p.extends = true
+	}
+}
+
+func (p *plan) planNewPoints(method string) {
+	if p.rebuilds {
+		for _, box := range p.extension.NewPoints() {
+			p.add(storedPart{method: method, box: box})
+		}
+	}
 }
 
 // carryOver keeps an unfinished part's points and progress, so that results on their way stay valid.
 func (p *plan) carryOver(part storedPart, methodHasNewOutputs bool) {
 	part.box = p.move(part.box)
 	hadAllOutputs := len(part.outputs) == len(p.stored.planned[part.method].outputs())
-	switch {
-	case part.replaces && p.options.Update:
-		p.discarded = append(p.discarded, part) // planUpdate finds the rows that it has not reached
-	case (part.replaces || part.merges && hadAllOutputs) && methodHasNewOutputs:
+	switch replaces := part.replaces != noReplacement; {
+	case replaces && p.options.Update:
+		p.discarded = append(p.discarded, part) // the new update finds the rows that it has not reached
+	case (replaces || part.merges && hadAllOutputs) && methodHasNewOutputs:
 		// Such a part may put a row in the place of another, for which it must go on having every output.
 		p.discarded = append(p.discarded, part)
 		p.add(part)
@@ -134,63 +171,56 @@ func (p *plan) carryOver(part storedPart, methodHasNewOutputs bool) {
 	}
 }
 
-func (p *plan) planRetry(tx *transaction, method string) {
-	if part, found := p.selectRows(tx, method, p.stored.isFailed()+" OR "+p.stored.isPartlyFailed()); found {
+// planFilling has the stored rows that meet a condition computed again, for what they lack. The settings are those
+// of a storedPart.
+func (p *plan) planFilling(tx *transaction, method, condition string, settings kernels.Simulation) (found bool) {
+	part, found := p.stored.selectRows(tx, method, condition)
+	if found {
+		part.box, part.merges, part.settings = p.move(part.box), true, settings
 		p.add(part)
 	}
+	return found
 }
 
-// planUpdate has the rows from before a correction computed again, and returns their number.
-func (p *plan) planUpdate(tx *transaction, method string) (rows int64) {
-	revisions := p.revisions(method)
-	corrected := func(v Versions) bool { return slices.ContainsFunc(revisions, v.correctedBy) }
-	part, found := p.selectRows(tx, method, p.stored.hasOrigin(tx, method, corrected))
+// planReplacing has the stored rows that meet a condition computed again, and returns their number.
+func (p *plan) planReplacing(tx *transaction, method, condition string, purpose replacement) (rows int64) {
+	part, found := p.stored.selectRows(tx, method, condition)
 	if !found {
 		return 0
 	}
-	part.replaces = true
+	part.box, part.merges, part.replaces = p.move(part.box), true, purpose
 	p.add(part)
 	p.updates = true
 	return part.remaining()
 }
 
-// planGaps fills in the outputs that the method used to leave out at some points, and now gives there.
-func (p *plan) planGaps(tx *transaction, method string) {
+// isCorrected holds for a row from before a correction.
+func (p *plan) isCorrected(tx *transaction, method string) string {
+	corrections := knownCorrections(tx, p.stored.id, p.stored.Model.Name, p.stored.Model, p.stored.find)
+	return p.stored.hasOrigin(tx, method, func(o Origin) bool {
+		return slices.ContainsFunc(corrections, func(c correctionTest) bool { return c.concerns(o) })
+	})
+}
+
+// hasGaps holds for a row that lacks an output which the method used to leave out at some points, and now gives there.
+func (p *plan) hasGaps(tx *transaction, method string) string {
+	return p.hasGapsSince(tx, method, p.stored.planned[method])
+}
+
+// hasGapsSince is hasGaps for the revisions that came after these versions.
+func (p *plan) hasGapsSince(tx *transaction, method string, since Versions) string {
 	var gaps []string
-	for _, revision := range p.revisions(method) {
+	declared, _ := p.stored.Model.Method(method) // readSweep has found it
+	for _, revision := range declared.Revisions {
 		for _, output := range revision.Gained {
-			plannedFor, planned := p.stored.planned[method][output]
-			if !planned || plannedFor >= revision.Version {
+			if !p.stored.gives(method, output) || since[output] >= revision.Version {
 				continue
 			}
-			older := p.stored.hasOrigin(tx, method, func(v Versions) bool { return v[output] < revision.Version })
-			if older != "" {
-				gaps = append(gaps, fmt.Sprintf("(%s AND %s)", older, p.stored.lacks(output)))
-			}
+			older := p.stored.hasOrigin(tx, method, func(o Origin) bool { return o.Versions[output] < revision.Version })
+			gaps = append(gaps, allOf(older, p.stored.lacks(output)))
 		}
 	}
-	if part, found := p.selectRows(tx, method, strings.Join(gaps, " OR ")); found {
-		p.add(part)
-		p.extends = true
-	}
-}
-
-func (p *plan) revisions(name string) []kernels.Revision {
-	method, _ := p.stored.Model.Method(name) // readSweep has found it
-	return p.stored.Model.AllRevisions(method)
-}
-
-// selectRows returns a part over the stored rows that meet a condition. No row meets the empty one.
-func (p *plan) selectRows(tx *transaction, method, condition string) (part storedPart, found bool) {
-	if condition == "" {
-		return part, false
-	}
-	part, found = p.stored.selectRows(tx, method, condition)
-	if found {
-		part.box = p.move(part.box)
-		part.merges = true
-	}
-	return part, found
+	return anyOf(gaps...)
 }
 
 func (p *plan) change() Change {
@@ -223,6 +253,9 @@ func (p *plan) apply(tx *transaction) {
 	}
 	if p.rebuilds {
 		rebuild(tx, p.stored, p.extension)
+	} else if result := p.result(); result.Simulation != p.stored.Simulation || len(result.Past.Merged) > 0 {
+		tx.exec(`UPDATE __sweeps SET definition = json_set(definition, '$.monte_carlo', json(?), '$.past', json(?))
+			WHERE id = ?`, asJSON(tx, result.Simulation), asJSON(tx, result.Past), id)
 	}
 	for _, part := range p.discarded {
 		tx.exec("DELETE FROM __parts WHERE id = ?", part.id)

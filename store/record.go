@@ -101,8 +101,8 @@ func (r *recorder) row(point int64) int64 {
 func (r *recorder) record(tx *transaction, batches []*sweep.Batch) {
 	put := r.table.inserter(tx)
 	switch {
-	case r.stored.replaces:
-		put = r.table.replacer(tx)
+	case r.stored.replaces != noReplacement:
+		put = r.table.replacer(tx, r.stored.replaces)
 	case r.stored.merges:
 		put = r.table.merger(tx)
 	}

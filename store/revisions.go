@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/ifsweep/ifsweep/internal/base/terminal"
+	"github.com/ifsweep/ifsweep/internal/common/defined"
 	"github.com/ifsweep/ifsweep/kernels"
 	"github.com/ifsweep/ifsweep/sweep"
 )
@@ -14,6 +15,9 @@ import (
 // Correction counts a method's rows that were computed before a revision corrected them, and so may be wrong.
 type Correction struct {
 	Method string `json:"method"`
+	// Dependency is empty unless the Revision is that of another method, on which a network's rows rest. It reads
+	// like "exact of lif".
+	Dependency string `json:"dependency,omitempty"`
 	kernels.Revision
 	Rows int64 `json:"rows"`
 }
@@ -33,35 +37,55 @@ func (s *Summary) Warnings(methods ...string) (warnings []string) {
 			what = strings.Join(c.Outputs, ", ")
 		}
 		warnings = append(warnings, fmt.Sprintf(
-			"%s has %s by %s from before version %d of the method, which corrected %s (%s). "+
+			"%s has %s by %s from before version %d of %s, which corrected %s (%s). "+
 				"To compute them again, run the sweep's file with --update",
-			s.Name, terminal.Count(c.Rows, "row"), c.Method, c.Version, what, c.Note))
+			s.Name, terminal.Count(c.Rows, "row"), c.Method, c.Version, strings.TrimSpace("the method "+c.Dependency), what, c.Note))
 	}
 	return warnings
 }
 
-// correctedBy reports whether the revision corrects anything that has these versions.
-func (v Versions) correctedBy(revision kernels.Revision) bool {
-	for output, version := range v {
-		if revision.Corrects(output, version) {
+// A correctionTest is a Correction whose rows have not been counted.
+type correctionTest struct {
+	Correction
+	// corrects reports whether an output may be wrong if that version of the Method made it.
+	corrects func(output string, version int) bool
+}
+
+func (c correctionTest) concerns(origin Origin) bool {
+	for output, version := range origin.Versions {
+		if origin.Method == c.Method && c.corrects(output, version) {
 			return true
 		}
 	}
 	return false
 }
 
-func findCorrections(origins []Origin, revisions map[string][]kernels.Revision) (corrections []Correction) {
+// knownCorrections returns all that may concern a sweep's rows. The model is nil if this build does not have it.
+func knownCorrections(
+	tx *transaction, id int64, modelName string, model *kernels.Model, find modelFinder,
+) (tests []correctionTest) {
+	if modelName == defined.Network {
+		return dependencyCorrections(tx, id, defined.NetworkMethod, find)
+	}
+	revisions := knownRevisions(tx, modelName, model)
 	for _, method := range slices.Sorted(maps.Keys(revisions)) {
 		for _, revision := range revisions[method] {
-			correction := Correction{Method: method, Revision: revision}
-			for _, origin := range origins {
-				if origin.Method == method && origin.Versions.correctedBy(revision) {
-					correction.Rows += origin.Rows
-				}
+			tests = append(tests, correctionTest{Correction{Method: method, Revision: revision}, revision.Corrects})
+		}
+	}
+	return tests
+}
+
+// countCorrections returns those that concern any rows.
+func countCorrections(tests []correctionTest, origins []Origin) (corrections []Correction) {
+	for _, test := range tests {
+		for _, origin := range origins {
+			if test.concerns(origin) {
+				test.Rows += origin.Rows
 			}
-			if correction.Rows > 0 {
-				corrections = append(corrections, correction)
-			}
+		}
+		if test.Rows > 0 {
+			corrections = append(corrections, test.Correction)
 		}
 	}
 	return corrections
@@ -102,13 +126,18 @@ func knownRevisions(tx *transaction, modelName string, model *kernels.Model) map
 // that is older, or is not ours, can learn of a correction.
 func noteVersions(tx *transaction, id int64, s *sweep.Sweep) {
 	tx.exec("UPDATE __sweeps SET kernel_version = max(kernel_version, ?) WHERE id = ?", s.KernelVersion(), id)
-	if s.ModelDefinition != nil { // its revisions are its own, and not those of all models of that name
-		return
+	if s.ModelDefinition != nil {
+		noteDependencies(tx, id, s)
+	} else {
+		noteRevisions(tx, s.Model)
 	}
-	for i, method := range s.Model.Methods {
-		for _, r := range s.Model.AllRevisions(&s.Model.Methods[i]) {
+}
+
+func noteRevisions(tx *transaction, model *kernels.Model) {
+	for i, method := range model.Methods {
+		for _, r := range model.AllRevisions(&model.Methods[i]) {
 			tx.exec("INSERT OR REPLACE INTO __revisions VALUES (?, ?, ?, ?, ?, ?)",
-				s.Model.Name, method.Name, r.Version, r.Corrected, strings.Join(r.Outputs, ","), r.Note)
+				model.Name, method.Name, r.Version, r.Corrected, strings.Join(r.Outputs, ","), r.Note)
 		}
 	}
 }

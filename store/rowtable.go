@@ -16,9 +16,8 @@ type rowTable struct {
 	origins     *originIndex
 
 	// These describe the part's results.
-	method   string
-	layout   *kernels.Layout
-	versions Versions
+	origin Origin
+	layout *kernels.Layout
 	// complete is whether the part has every output that is planned for its method.
 	complete bool
 }
@@ -34,10 +33,13 @@ func newRowTable(
 		description: s.description,
 		outcomes:    outcomes,
 		origins:     origins,
-		method:      method,
-		layout:      layout,
-		versions:    presentVersions(s.Model, method, part.Sweep.Outputs),
-		complete:    len(part.Sweep.Outputs) == len(s.planned[method].outputs()),
+		origin: Origin{
+			Method:     method,
+			Versions:   presentVersions(s.Model, method, part.Sweep.Outputs),
+			Simulation: settingsOf(part.Sweep, method),
+		},
+		layout:   layout,
+		complete: len(part.Sweep.Outputs) == len(s.planned[method].outputs()),
 	}
 }
 
@@ -96,10 +98,11 @@ func (b bulkInsert) writer(tx *transaction) runWriter {
 }
 
 // curveWriters returns for each of the part's curves a function that writes it, given all values of one row.
-func (t rowTable) curveWriters(tx *transaction) (writers []func(row int64, values []float64)) {
+// Where the row has an abscissa already, onConflict decides: it is REPLACE or IGNORE.
+func (t rowTable) curveWriters(tx *transaction, onConflict string) (writers []func(row int64, values []float64)) {
 	for _, curve := range t.layout.Curves {
 		write := bulkInsert{
-			head:        "INSERT OR REPLACE INTO " + curveTable(t.sweepID, curve.Output),
+			head:        "INSERT OR " + onConflict + " INTO " + curveTable(t.sweepID, curve.Output),
 			countingKey: "position",
 			sameKey:     "id",
 			results:     curve.Columns,
@@ -113,7 +116,7 @@ func (t rowTable) curveWriters(tx *transaction) (writers []func(row int64, value
 
 // inserter writes rows that do not exist yet.
 func (t rowTable) inserter(tx *transaction) putter {
-	origin := t.origins.number(tx, t.method, t.versions)
+	origin := t.origins.number(tx, t.origin)
 	writeRows := bulkInsert{
 		// OR FAIL spares SQLite a journal for each statement; the transaction is rolled back anyway.
 		head:        "INSERT OR FAIL INTO " + rowsTable(t.sweepID),
@@ -123,7 +126,7 @@ func (t rowTable) inserter(tx *transaction) putter {
 		lastColumn:  "__origin",
 		lastValue:   origin,
 	}.writer(tx)
-	curveWriters, width := t.curveWriters(tx), t.layout.Width()
+	curveWriters, width := t.curveWriters(tx, "REPLACE"), t.layout.Width()
 	return func(rows sweep.Span, outcome kernels.Outcome, values []float64) {
 		keys := rowKeys{outcome: t.outcomes.id(tx, outcome), origin: origin}
 		t.count(keys, rows.Len())
@@ -145,7 +148,7 @@ type rowKeys struct{ outcome, origin int64 }
 // count notes that rows with these keys were added or, if their number is negative, taken away.
 func (t rowTable) count(keys rowKeys, rows int64) {
 	t.outcomes.added[keys.outcome] += rows
-	t.origins.added[originKey{t.method, keys.origin}] += rows
+	t.origins.added[originKey{t.origin.Method, keys.origin}] += rows
 }
 
 func appendValues(arguments []any, values []float64) []any {

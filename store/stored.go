@@ -182,6 +182,7 @@ type storedSweep struct {
 	origins []numberedOrigin
 	// refinement is nil unless the sweep has a tolerance.
 	refinement *Refinement
+	find       modelFinder
 }
 
 // readSweep fails if this build cannot continue the sweep.
@@ -190,6 +191,7 @@ func readSweep(tx *transaction, id int64, find modelFinder) (*storedSweep, error
 	s := &storedSweep{
 		Sweep:       readDefinition(tx, id, description),
 		id:          id,
+		find:        find,
 		description: description,
 		planned:     readMethodOutputs(tx, id, description),
 		origins:     readOrigins(tx, id, description),

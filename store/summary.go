@@ -31,7 +31,7 @@ type Summary struct {
 	MethodKinds map[string]MethodKind
 	// MethodOutputs names, for each method, those of the sweep's outputs that it gives, in alphabetical order.
 	MethodOutputs map[string][]string
-	// Origins says which versions made the recorded rows, and Corrections which of those rows may be wrong.
+	// Origins says which versions and settings made the recorded rows, and Corrections which of those rows may be wrong.
 	Origins     []Origin
 	Corrections []Correction
 	// GainedParameters are those that this build's model has and the table lacks. Every row has their Default.
@@ -140,7 +140,7 @@ func readSummary(tx *transaction, id int64, find modelFinder) *Summary {
 	if err != nil { // the sweep may define its model; if not, this build does not have it, and it stays nil
 		model, _ = findForm(defined.Finder(readDefinition(tx, id, s).ModelDefinition, find), s)
 	}
-	s.Corrections = findCorrections(s.Origins, knownRevisions(tx, s.Model, model))
+	s.Corrections = countCorrections(knownCorrections(tx, id, s.Model, model, find), s.Origins)
 	s.GainedParameters = gainedParameters(s, model)
 	return s
 }

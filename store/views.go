@@ -2,6 +2,8 @@ package store
 
 import (
 	"fmt"
+	"maps"
+	"slices"
 	"strings"
 
 	"github.com/ifsweep/ifsweep/sweep"
@@ -13,6 +15,8 @@ func curveView(name, output string) string { return name + "__" + output }
 
 func versionsView(name string) string { return "__versions_" + name }
 
+func settingsView(name string) string { return "__settings_" + name }
+
 func createViews(tx *transaction, id int64, description *Summary, grid sweep.Grid) {
 	point := pointSQL(id, description, grid)
 	status := fmt.Sprintf("(SELECT status FROM __outcomes WHERE sweep = %d AND id = r.outcome) AS status", id)
@@ -23,19 +27,27 @@ func createViews(tx *transaction, id int64, description *Summary, grid sweep.Gri
 			quoteName(curveView(description.Name, curve.Output)), point, quoteName(curve.Abscissa.Name),
 			status, columnList(curve.Results), curveSource(id, curve)))
 	}
-	createVersionsView(tx, id, description, grid)
+	createOriginViews(tx, id, description, grid)
 }
 
-// createVersionsView lists, for each row and each of its outputs, the version that computed it.
-func createVersionsView(tx *transaction, id int64, description *Summary, grid sweep.Grid) {
+// createOriginViews lists the version that computed each output of each row, and the settings of each simulated row.
+func createOriginViews(tx *transaction, id int64, description *Summary, grid sweep.Grid) {
 	tx.exec(fmt.Sprintf("CREATE VIEW %s AS SELECT\n  %s,\n  v.output AS output,\n  v.version AS version\n"+
 		"FROM %s AS r\nCROSS JOIN __versions AS v ON v.sweep = %d AND v.method = %s AND v.origin = r.__origin",
 		quoteName(versionsView(description.Name)), pointSQL(id, description, grid),
 		rowsTable(id), id, methodSQL(id, grid)))
+	if !slices.Contains(slices.Collect(maps.Values(description.MethodKinds)), Simulation) {
+		return
+	}
+	tx.exec(fmt.Sprintf("CREATE VIEW %s AS SELECT\n  %s,\n  o.monte_carlo AS monte_carlo\n"+
+		"FROM %s AS r\nCROSS JOIN __origins AS o ON o.sweep = %d AND o.method = %s AND o.origin = r.__origin\n"+
+		"WHERE o.monte_carlo IS NOT NULL",
+		quoteName(settingsView(description.Name)), pointSQL(id, description, grid),
+		rowsTable(id), id, methodSQL(id, grid)))
 }
 
 func dropViews(tx *transaction, description *Summary) {
-	views := []string{description.Name, versionsView(description.Name)}
+	views := []string{description.Name, versionsView(description.Name), settingsView(description.Name)}
 	for _, curve := range description.Curves {
 		views = append(views, curveView(description.Name, curve.Output))
 	}

@@ -1,6 +1,7 @@
 package sweep
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 
@@ -42,11 +43,10 @@ func (s *Sweep) presentDefaultMethod() string {
 	return s.Model.DefaultMethod(s.Grid.bounds(s.Model.ParameterNames())).Name
 }
 
-// withDefaultsOf returns a copy in which the stored sweep's defaults stand wherever the file left something out.
-// A value that a program has changed since the file was read is not a default, and stays.
-func (s *Sweep) withDefaultsOf(stored *Sweep) *Sweep {
-	present := s.PresentDefaults()
-	remembered := s.rememberedDefaults(stored, present)
+// withDefaultsOf returns a copy in which the stored sweep's defaults stand wherever the file left a parameter or a
+// setting out. A value that a program has changed since the file was read is not a default, and stays.
+func (s *Sweep) withDefaultsOf(stored *Sweep, present *Defaults) *Sweep {
+	remembered := rememberedDefaults(stored, present)
 	resolved := *s
 	resolved.Defaults = remembered
 
@@ -68,37 +68,35 @@ func (s *Sweep) withDefaultsOf(stored *Sweep) *Sweep {
 	if s.omits(seedKey) && settings.Seed == present.Simulation.Seed {
 		settings.Seed = remembered.Simulation.Seed
 	}
-
-	if s.DefaultMethod {
-		wanted := s.Methods
-		if slices.Equal(wanted, []string{present.Method}) {
-			wanted = []string{remembered.Method}
-		}
-		resolved.Methods = slices.Concat(stored.Methods, without(wanted, stored.Methods))
-	}
 	return &resolved
 }
 
 func (s *Sweep) omits(name string) bool { return slices.Contains(s.Omitted, name) }
 
-// rememberedDefaults returns the stored sweep's defaults, with the present ones for parameters that the model has
-// gained. The method changes only if the grid has grown beyond what the remembered one covers.
-func (s *Sweep) rememberedDefaults(stored *Sweep, present *Defaults) *Defaults {
-	if stored.Defaults == nil {
-		return present
-	}
-	remembered := *stored.Defaults
-	remembered.Parameters = maps.Clone(present.Parameters)
-	maps.Copy(remembered.Parameters, stored.Defaults.Parameters)
-
-	method, err := s.Model.Method(remembered.Method)
-	if err != nil {
-		remembered.Method = present.Method
-		return &remembered
-	}
-	grown := s.Grid.Size() > stored.Grid.Size()
-	if grown && method.Covers != nil && !method.Covers(s.Grid.bounds(s.Model.ParameterNames())) {
-		remembered.Method = present.Method
-	}
+// rememberedDefaults returns a copy of the stored sweep's defaults, with the present ones for parameters that the model
+// has gained.
+func rememberedDefaults(stored *Sweep, present *Defaults) *Defaults {
+	remembered := *cmp.Or(stored.Defaults, present)
+	parameters := maps.Clone(present.Parameters)
+	maps.Copy(parameters, remembered.Parameters)
+	remembered.Parameters = parameters
 	return &remembered
+}
+
+// resolveDefaultMethod completes a result of withDefaultsOf, once it has its final grid. The stored sweep's default
+// method takes the place of the one that the file was given, unless the grid has grown beyond what it covers.
+func (s *Sweep) resolveDefaultMethod(stored *Sweep, given string) {
+	method, err := s.Model.Method(s.Defaults.Method)
+	grown := s.Grid.Size() > stored.Grid.Size()
+	if err != nil || grown && method.Covers != nil && !method.Covers(s.Grid.bounds(s.Model.ParameterNames())) {
+		s.Defaults.Method = s.presentDefaultMethod()
+	}
+	if !s.DefaultMethod {
+		return
+	}
+	wanted := s.Methods
+	if slices.Equal(wanted, []string{given}) {
+		wanted = []string{s.Defaults.Method}
+	}
+	s.Methods = slices.Concat(stored.Methods, without(wanted, stored.Methods))
 }

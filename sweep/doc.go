@@ -31,4 +31,5 @@
 //   - encoding.go: the JSON form, with its check of kernel versions
 //   - defaults.go: the defaults that a stored sweep keeps across releases
 //   - extension.go: what a changed file adds to a stored sweep
+//   - merge.go: axes that have the values of both
 package sweep

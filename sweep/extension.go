@@ -2,69 +2,145 @@ package sweep
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
 	"github.com/ifsweep/ifsweep/internal/common/defined"
+	"github.com/ifsweep/ifsweep/internal/common/effort"
+	"github.com/ifsweep/ifsweep/kernels"
 )
 
 // Extension maps a stored sweep into a later one that has all of its points, methods and outputs, and perhaps more.
+// The effort of their simulations may differ.
 type Extension struct {
 	Old, New *Sweep
 	// Axes holds, for each old axis, the new axis with the same parameters.
 	Axes []int
 	// Positions holds, for each old axis, the new position of each of its values.
 	Positions [][]int64
+	// Abscissae is like Positions, for each abscissa whose values have changed.
+	Abscissae map[string][]int64
+	// Warnings tell where the table will not be what the later file may lead one to expect.
+	Warnings []string
 }
 
 // Extend matches a sweep to a later one that is to take its place. The error names what the later one lacks or
-// changes. Settings that the later file omits take the old sweep's Defaults; Extension.New has them filled in.
-// It also has the old values of the axes that a Tolerance leaves open.
-func Extend(old, later *Sweep) (*Extension, error) {
-	if old.Model.Name != later.Model.Name {
-		return nil, fmt.Errorf("its model is %s, not %s", old.Model.Name, later.Model.Name)
+// changes. Its simulations may have more effort, or the settings that the old sweep has had in its Past.
+//
+// Settings that the later file omits take the old sweep's Defaults; Extension.New has them filled in. It also has the
+// old values of the axes that a Tolerance leaves open, and of those that were merged before.
+func Extend(old, later *Sweep) (*Extension, error) { return extend(old, later, false) }
+
+// Merge is Extend for a later sweep that may lack values of an axis, have other abscissae, or ask for less effort.
+// Each axis and abscissa of Extension.New has the values of both sweeps.
+func Merge(old, later *Sweep) (*Extension, error) { return extend(old, later, true) }
+
+func extend(old, written *Sweep, merging bool) (*Extension, error) {
+	if old.Model.Name != written.Model.Name {
+		return nil, fmt.Errorf("its model is %s, not %s", old.Model.Name, written.Model.Name)
 	}
-	later, err := later.withDefinitionOf(old)
+	later, err := written.withDefinitionOf(old)
 	if err != nil {
 		return nil, err
 	}
 	if lost := without(old.Model.ParameterNames(), later.Model.ParameterNames()); len(lost) > 0 {
 		return nil, fmt.Errorf("its input is given as %s", strings.Join(lost, " and "))
 	}
-	later = later.withValuesOf(old).withDefaultsOf(old)
+	later = later.withValuesOf(old)
+	present := later.PresentDefaults()
+	later = later.withDefaultsOf(old, present) // which is a copy, and so may be changed
+	later.At = maps.Clone(later.At)
+	later.Past = Past{Simulations: slices.Clone(old.Past.Simulations)}
+
+	e := &Extension{Old: old, New: later}
+	if err := e.matchAxes(written.Model, merging); err != nil {
+		return nil, err
+	}
+	later.resolveDefaultMethod(old, present.Method)
 	if lost := without(old.Methods, later.Methods); len(lost) > 0 {
 		return nil, fmt.Errorf("it has method %s, which the file leaves out", lost[0])
 	}
 	if lost := without(old.Outputs, later.Outputs); len(lost) > 0 {
 		return nil, fmt.Errorf("it has output %s, which the file leaves out", lost[0])
 	}
-	if old.Simulated() && old.Simulation != later.Simulation {
-		return nil, fmt.Errorf("it was simulated with %s, not %s", old.describeSimulation(), later.describeSimulation())
-	}
-	layout, err := old.Layout()
-	if err != nil {
+	if err := e.matchSimulation(merging); err != nil {
 		return nil, err
 	}
-	for _, curve := range layout.Curves {
-		if !slices.Equal(curve.At, later.At[curve.Abscissa.Name]) {
-			return nil, fmt.Errorf("it has %s at other values of %s", curve.Output, curve.Abscissa.Name)
-		}
+	if err := e.matchAbscissae(merging); err != nil {
+		return nil, err
 	}
-	e := &Extension{Old: old, New: later}
-	for _, axis := range old.Grid {
-		i := slices.IndexFunc(later.Grid, func(a Axis) bool { return slices.Equal(a.Parameters, axis.Parameters) })
+	return e, nil
+}
+
+// matchAxes sets Axes and Positions. The model is that of the later file.
+func (e *Extension) matchAxes(model *kernels.Model, merging bool) error {
+	grid, size := e.New.Grid, 1.0
+	for _, axis := range e.Old.Grid {
+		i := slices.IndexFunc(grid, func(a Axis) bool { return slices.Equal(a.Parameters, axis.Parameters) })
 		if i < 0 {
 			columns := strings.Join(axis.Parameters, ", ")
-			return nil, fmt.Errorf("the list of points has other columns than before (see %s)", columns)
+			return fmt.Errorf("the list of points has other columns than before (see %s)", columns)
 		}
-		positions, err := axis.positionsOn(later.Grid[i])
+		merged, positions, err := e.matchAxis(axis, grid[i], merging && !e.New.leavesOpen(axis))
 		if err != nil {
-			return nil, err
+			return e.explainVariable(model, axis, grid[i], err)
 		}
+		grid[i] = merged
 		e.Axes = append(e.Axes, i)
 		e.Positions = append(e.Positions, positions)
 	}
-	return e, nil
+	for _, axis := range grid {
+		size *= float64(axis.Len())
+	}
+	if size > MaxPoints {
+		return fmt.Errorf("together they would have %.4g points, more than the limit of %g", size, float64(MaxPoints))
+	}
+	return nil
+}
+
+// explainVariable rewords the error for an axis that lacks an old value, if it is a variable that has its one value
+// from the network's file.
+func (e *Extension) explainVariable(model *kernels.Model, old, written Axis, lacking error) error {
+	i, err := model.ParameterIndex(written.Parameters[0])
+	if e.Old.ModelDefinition == nil || err != nil || len(written.Parameters) > 1 || old.Len() > 1 {
+		return lacking
+	}
+	variable := model.Parameters[i]
+	if !slices.Equal(written.Values[0], []float64{variable.Default}) {
+		return lacking
+	}
+	quantity := func(value float64) string { return strings.TrimSpace(fmt.Sprint(value, " ", variable.Unit)) }
+	return fmt.Errorf("it was computed with the variable %s = %s, but the network file now has %s",
+		variable.Name, quantity(old.Values[0][0]), quantity(variable.Default))
+}
+
+// matchSimulation refuses settings that cannot stand in one table with the old ones.
+func (e *Extension) matchSimulation(merging bool) error {
+	model, past := e.Old.Model, &e.New.Past
+	old, wanted := e.Old.Simulation.WithDefaults(model), e.New.Simulation.WithDefaults(model)
+	if !e.Old.Simulated() || old == wanted {
+		return nil
+	}
+	difference := fmt.Sprintf("was simulated with %s, not %s", effort.Describe(old, model), effort.Describe(wanted, model))
+	if !effort.OnlyDifference(old, wanted) {
+		return fmt.Errorf("it %s", difference)
+	}
+	if reduction := effort.Reduction(old, wanted); reduction != "" {
+		if !merging && !slices.Contains(past.Simulations, wanted) {
+			return fmt.Errorf("it %s, and %s", difference, reduction)
+		}
+		e.warnf("%s %s; its rows stay as they are unless they fall short of the file, "+
+			"and any that are still to compute get the file's settings", e.Old.Name, difference)
+	}
+	if !slices.Contains(past.Simulations, old) {
+		past.Simulations = append(past.Simulations, old)
+	}
+	return nil
+}
+
+func (e *Extension) warnf(format string, arguments ...any) {
+	e.Warnings = append(e.Warnings, fmt.Sprintf(format, arguments...))
 }
 
 // withDefinitionOf returns a copy that has the stored sweep's definition of the model, or an error if that means
@@ -87,37 +163,12 @@ func without(names, others []string) []string {
 	return slices.DeleteFunc(slices.Clone(names), func(name string) bool { return slices.Contains(others, name) })
 }
 
-// positionsOn returns the position on the wider axis of each of this axis's values.
-func (a Axis) positionsOn(wider Axis) ([]int64, error) {
-	positions := make([]int64, a.Len())
-	if slices.EqualFunc(a.Values, wider.Values, slices.Equal) {
-		for i := range positions {
-			positions[i] = int64(i)
-		}
-		return positions, nil
-	}
-	index := make(map[string]int64, wider.Len())
-	for i := range wider.Len() {
-		index[wider.key(i)] = int64(i)
-	}
-	for i := range positions {
-		var found bool
-		if positions[i], found = index[a.key(i)]; !found {
-			var values []string
-			for j, name := range a.Parameters {
-				values = append(values, fmt.Sprintf("%s = %v", name, a.Values[j][i]))
-			}
-			return nil, fmt.Errorf("it has %s, which the file leaves out", strings.Join(values, ", "))
-		}
-	}
-	return positions, nil
-}
-
 // Same reports whether both sweeps have the same table, row for row and column for column.
 func (e *Extension) Same() bool {
 	sameColumns := slices.Equal(e.Old.Methods, e.New.Methods) && slices.Equal(e.Old.Outputs, e.New.Outputs)
 	reordered := func(positions []int64) bool { return !slices.IsSorted(positions) }
-	return sameColumns && e.Old.Grid.Size() == e.New.Grid.Size() && !slices.ContainsFunc(e.Positions, reordered)
+	sameRows := e.Old.Grid.Size() == e.New.Grid.Size() && !slices.ContainsFunc(e.Positions, reordered)
+	return sameColumns && sameRows && len(e.Abscissae) == 0
 }
 
 // Move returns the box of the new grid that has the same points, in the same order, as a box of the old one.
@@ -163,28 +214,4 @@ func (e *Extension) NewPoints() []Box {
 // NewOutputs returns the outputs that the old sweep lacks.
 func (e *Extension) NewOutputs() []string {
 	return without(e.New.Outputs, e.Old.Outputs)
-}
-
-// describeSimulation returns the simulation settings as text: "precision 0.01, max_duration 1e+09 ms, seed 1".
-func (s *Sweep) describeSimulation() string {
-	settings := s.Simulation
-	unit := string(s.Model.TimeUnit)
-	var phrases []string
-	for _, setting := range []struct {
-		key   string
-		value float64
-		unit  string
-	}{
-		{"precision", settings.Precision, ""},
-		{"max_duration", settings.MaxDuration, unit},
-		{"duration", settings.Duration, unit},
-		{"bin_width", settings.BinWidth, ""},
-		{"modulation", settings.Modulation, ""},
-	} {
-		if setting.value != 0 {
-			phrase := fmt.Sprintf("%s %g %s", setting.key, setting.value, setting.unit)
-			phrases = append(phrases, strings.TrimSpace(phrase))
-		}
-	}
-	return strings.Join(append(phrases, fmt.Sprint("seed ", settings.Seed)), ", ")
 }

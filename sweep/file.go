@@ -11,6 +11,7 @@ import (
 
 	"github.com/ifsweep/ifsweep/internal/common/axis"
 	"github.com/ifsweep/ifsweep/internal/common/defined"
+	"github.com/ifsweep/ifsweep/internal/common/effort"
 	"github.com/ifsweep/ifsweep/internal/common/input"
 	"github.com/ifsweep/ifsweep/kernels"
 	"github.com/ifsweep/ifsweep/kernels/catalogue"
@@ -218,13 +219,16 @@ func (f *file) warnOfUnusedAbscissa(node input.Node, abscissa string) {
 
 func (f *file) readSimulation() error {
 	section := f.fields["monte_carlo"]
-	fields, err := section.Fields("precision", "max_duration", "duration", "seed", "bin_width", "modulation")
+	fields, err := section.Fields("precision", "floor", "max_duration", "duration", "seed", "bin_width", "modulation")
 	if err != nil {
 		return err
 	}
 	if fields["duration"].Exists() && (fields["precision"].Exists() || fields["max_duration"].Exists()) {
 		const problem = "this fixes the simulated time, so it cannot stand beside precision or max_duration"
 		return fields["duration"].Errorf(problem)
+	}
+	if fields["duration"].Exists() && fields["floor"].Exists() {
+		return fields["floor"].Errorf("this loosens the precision, so it cannot stand beside a fixed duration")
 	}
 	settings := kernels.Simulation{Seed: kernels.DefaultSeed}
 	timeUnit := f.sweep.Model.TimeUnit
@@ -234,6 +238,7 @@ func (f *file) readSimulation() error {
 		parse func(string) (float64, error)
 	}{
 		{"precision", &settings.Precision, input.Share},
+		{"floor", &settings.Floor, input.Positive(effort.RateUnit(f.sweep.Model))},
 		{"max_duration", &settings.MaxDuration, input.Positive(timeUnit)},
 		{"duration", &settings.Duration, input.Positive(timeUnit)},
 		{"bin_width", &settings.BinWidth, input.Positive(f.sweep.Model.BinUnit)},

@@ -32,6 +32,8 @@ func (s Spans) touching(span Span) (from, to int) {
 	return from, to
 }
 
+func (s Spans) contains(index int64) bool { return len(s.Missing(Span{index, index + 1})) == 0 }
+
 // Add puts a span in the set, and returns the span of the set that now holds it.
 func (s *Spans) Add(span Span) Span {
 	if span.Len() <= 0 {

@@ -33,10 +33,21 @@ type Sweep struct {
 	Omitted []string `json:"omitted,omitempty"`
 	// Defaults are those that a stored sweep remembers. They are nil for a sweep that is read from a file.
 	Defaults *Defaults `json:"defaults,omitempty"`
+	// Past is empty for a sweep that is read from a file.
+	Past Past `json:"past,omitzero"`
 	// Source is the text of the sweep file.
 	Source string `json:"source,omitempty"`
 	// Warnings tell of what the file says but probably does not mean. They are neither stored nor sent to workers.
 	Warnings []string `json:"-"`
+}
+
+// Past is what a stored sweep remembers of the files that it was run with, so that each of them can be run again.
+type Past struct {
+	// Simulations are the settings that the sweep had before its present ones.
+	Simulations []kernels.Simulation `json:"monte_carlo,omitempty"`
+	// Merged has an entry for each axis and abscissa that has been merged, under the name of its first parameter.
+	// It holds the positions of the values that a file has left out.
+	Merged map[string]Spans `json:"merged,omitempty"`
 }
 
 // Rows returns the number of rows in the finished table: one for each method and point.

@@ -46,7 +46,11 @@ func (f *file) readTolerance() (err error) {
 	node := f.fields["tolerance"]
 	if !node.Exists() {
 		if stray := cmp.Or(f.fields["floor"], f.fields["max_points"]); stray.Exists() {
-			return stray.Errorf(`this has no meaning without a tolerance; add a line such as "tolerance: 0.1%%"`)
+			advice := `add a line such as "tolerance: 0.1%"`
+			if f.fields["floor"].Exists() {
+				advice += `, or put the floor of a simulation's precision under "monte_carlo:"`
+			}
+			return stray.Errorf("this has no meaning without a tolerance; %s", advice)
 		}
 		return nil
 	}
@@ -158,4 +162,10 @@ func (s *Sweep) withValuesOf(stored *Sweep) *Sweep {
 		merged.Grid[i].Values = [][]float64{slices.Compact(values)}
 	}
 	return &merged
+}
+
+// leavesOpen reports whether the values of an axis are to be chosen.
+func (s *Sweep) leavesOpen(a Axis) bool {
+	isAxis := func(open OpenAxis) bool { return open.Parameter == a.Parameters[0] }
+	return s.Tolerance != nil && slices.ContainsFunc(s.Tolerance.Axes, isAxis)
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"log/slog"
+	"strconv"
 	"strings"
 
 	"github.com/ifsweep/ifsweep/internal/base/terminal"
@@ -76,6 +77,10 @@ func (s *session) logger() *slog.Logger {
 type warningWriter struct{ session *session }
 
 func (w warningWriter) Write(line []byte) (int, error) {
-	w.session.warn(strings.TrimSpace(strings.TrimPrefix(string(line), slog.MessageKey+"=")))
+	text := strings.TrimSpace(strings.TrimPrefix(string(line), slog.MessageKey+"="))
+	if message, err := strconv.Unquote(text); err == nil { // it has no attributes
+		text = message
+	}
+	w.session.warn(text)
 	return len(line), nil
 }

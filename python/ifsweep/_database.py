@@ -92,7 +92,7 @@ class Sweep:
             "monte_carlo": json.dumps(json.loads(definition)["monte_carlo"]),
             "created": history[0][0], "product_version": history[0][1], "sweep_file": history[-1][2],
             "complete": int(self.is_complete()),
-            "origins": json.dumps([origin._asdict() for origin in read_origins(self.connection, self.format, self.id)]),
+            "origins": json.dumps([origin.as_dict() for origin in read_origins(self.connection, self.format, self.id)]),
             "warnings": "\n".join(self.warnings()),
             **({"tolerance": json.dumps(refinement)} if refinement else {}),
         }

@@ -21,12 +21,13 @@ _writing: dict[tuple[int, str], threading.Lock] = {}
 
 def run(
     sweep: Mapping[str, Any] | str | os.PathLike[str], db: str | os.PathLike[str] = "ifsweep.db", *,
-    replace: bool = False, update: bool = False, retry_failed: bool = False, cores: int | None = None,
-    progress: bool | None = None,
+    replace: bool = False, merge: bool = False, update: bool = False, retry_failed: bool = False,
+    cores: int | None = None, progress: bool | None = None,
 ) -> xr.Dataset:
     """Compute a sweep into a database, on all cores, and return its table.
 
-    Only what the database lacks is computed. So an interrupted run resumes, and a complete one returns at once.
+    Only what the database lacks is computed. So an interrupted run resumes, and a complete one returns at once. With
+    a tighter ``precision`` or a longer ``max_duration``, the points that fall short are computed again.
 
     Parameters
     ----------
@@ -36,8 +37,10 @@ def run(
     db : str or path, default "ifsweep.db"
     replace : bool
         Discard a stored sweep of this name and start anew.
+    merge : bool
+        Keep the stored rows beside the new ones, where the sweep lacks their values or asks for less effort.
     update : bool
-        Compute the rows from before a correction of their method again.
+        Compute again the rows from before a correction of their method, and those simulated with less effort.
     retry_failed : bool
         Compute the points that failed again.
     cores, progress
@@ -63,8 +66,8 @@ def run(
     11.676
     """
     from ._dataset import open
-    order = {**as_document("sweep", sweep, db), "cores": as_setting(cores),
-             "replace": bool(replace), "update": bool(update), "retry_failed": bool(retry_failed)}
+    order = {**as_document("sweep", sweep, db), "cores": as_setting(cores), "replace": bool(replace),
+             "merge": bool(merge), "update": bool(update), "retry_failed": bool(retry_failed)}
     path = os.path.realpath(as_path(db))
     with _writing.setdefault((os.getpid(), path), threading.Lock()):
         with borrow(Progress("run", "rows", progress)) as child:

@@ -1,12 +1,15 @@
-"""Which versions of a method made a sweep's rows, and which of those rows a later version has corrected."""
+"""Which versions and settings made a sweep's rows, and which of those rows a later version has corrected."""
 
 from __future__ import annotations
 
 import json
 import sqlite3
+from collections.abc import Iterator
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
+
+NETWORK = "network"  # the model of the sweep of a network, and among its dependencies the solver itself
 
 
 class Origin(NamedTuple):
@@ -14,6 +17,10 @@ class Origin(NamedTuple):
     method: str
     versions: dict[str, int]
     rows: int
+    monte_carlo: dict[str, float] | None  # the settings of a simulation
+
+    def as_dict(self) -> dict[str, Any]:
+        return {key: value for key, value in self._asdict().items() if value is not None}
 
 
 class Correction(NamedTuple):
@@ -41,11 +48,12 @@ def read_origins(connection: sqlite3.Connection, format_version: int, sweep: int
     if format_version == 1:
         return read_format_1_origins(connection, sweep)
     origins: dict[tuple[str, int], Origin] = {}
-    query = """SELECT method, origin, row_count, output, version
+    query = """SELECT method, origin, row_count, monte_carlo, output, version
         FROM __origins JOIN __versions USING (sweep, method, origin)
         WHERE sweep = ? AND row_count > 0 ORDER BY method, origin"""
-    for method, number, rows, output, version in connection.execute(query, (sweep,)):
-        origins.setdefault((method, number), Origin(method, {}, rows)).versions[output] = version
+    for method, number, rows, settings, output, version in connection.execute(query, (sweep,)):
+        origin = Origin(method, {}, rows, json.loads(settings) if settings else None)
+        origins.setdefault((method, number), origin).versions[output] = version
     return list(origins.values())
 
 
@@ -64,7 +72,8 @@ def read_format_1_origins(connection: sqlite3.Connection, sweep: int) -> list[Or
             rows, = connection.execute(query, (position * points, (position + 1) * points)).fetchone()
         outputs = [output for output in stored["outputs"] if output in given.get(method, stored["outputs"])]
         if rows > 0:
-            origins.append(Origin(method, dict.fromkeys([*outputs, "status"], version), rows))
+            settings = stored["monte_carlo"] if method == "monte-carlo" else None
+            origins.append(Origin(method, dict.fromkeys([*outputs, "status"], version), rows, settings))
     return origins
 
 
@@ -80,16 +89,34 @@ def read_corrections(connection: sqlite3.Connection, format_version: int, model:
     return corrections
 
 
-def correction_warnings(connection: sqlite3.Connection, format_version: int, sweep: int, name: str,
-                        method: str | None) -> list[str]:
+def count_corrected_rows(connection: sqlite3.Connection, format_version: int,
+                         sweep: int) -> Iterator[tuple[str, str, Correction, int]]:
+    """Yield a method of the sweep, the name of the method that was corrected, the correction, and its rows."""
     model, = connection.execute("SELECT model FROM __sweeps WHERE id = ?", (sweep,)).fetchone()
     origins = read_origins(connection, format_version, sweep)
-    sentences = []
-    for correction in read_corrections(connection, format_version, model):
-        rows = sum(origin.rows for origin in origins if correction.concerns(origin))
-        if rows > 0 and method in (None, correction.method):
-            sentences.append(
-                f"{name} has {rows:,} row{'' if rows == 1 else 's'} by {correction.method} from before version "
-                f"{correction.version} of the method, which corrected {', '.join(correction.outputs) or 'it'} "
-                f"({correction.note}). To compute them again, run the sweep's file with --update")
-    return sentences
+    if model != NETWORK:
+        for correction in read_corrections(connection, format_version, model):
+            yield correction.method, "the method", correction, sum(o.rows for o in origins if correction.concerns(o))
+        return
+
+    # The one method of a network rests on others. Each of its versions stands for one version of each of those.
+    versions: dict[tuple[str, str], dict[int, int]] = {}
+    query = "SELECT model, method, version, method_version FROM __dependencies WHERE sweep = ? ORDER BY model, method"
+    for model, method, version, method_version in connection.execute(query, (sweep,)):
+        versions.setdefault((model, method), {})[version] = method_version
+    for (model, method), used in versions.items():
+        name = "the method" if model == NETWORK else f"the method {method} of {model}"
+        for correction in read_corrections(connection, format_version, model):
+            older = [origin for origin in origins if used[min(origin.versions.values())] < correction.version]
+            if correction.method == method and older:
+                yield older[0].method, name, correction, sum(origin.rows for origin in older)
+
+
+def correction_warnings(connection: sqlite3.Connection, format_version: int, sweep: int, name: str,
+                        method: str | None) -> list[str]:
+    return [
+        f"{name} has {rows:,} row{'' if rows == 1 else 's'} by {own} from before version {correction.version} of "
+        f"{corrected}, which corrected {', '.join(correction.outputs) or 'it'} ({correction.note}). "
+        "To compute them again, run the sweep's file with --update"
+        for own, corrected, correction, rows in count_corrected_rows(connection, format_version, sweep)
+        if rows > 0 and method in (None, own)]

@@ -58,6 +58,7 @@ def test_release_1_is_read_bit_for_bit_and_left_as_it_is(folder: Path) -> None:
             got = ifsweep.open_dataframe(database, name, curve=curve or None)
             pd.testing.assert_frame_equal(got, want, check_dtype=False, check_exact=True)
         origins = json.loads(ifsweep.open_dataframe(database, "unfinished-simulated").attrs["origins"])
+    assert origins[0].pop("monte_carlo")["seed"] == 1
     assert origins == [{"method": "monte-carlo", "versions": {"rate": 1, "cv": 1, "status": 1}, "rows": 3}]
     assert database.read_bytes() == (RELEASE_1 / "ifsweep.db").read_bytes()
 

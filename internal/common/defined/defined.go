@@ -23,6 +23,8 @@ type Kind interface {
 	Model(definition json.RawMessage) (*kernels.Model, error)
 	// Compare returns an error that names the difference, unless both definitions give the same results.
 	Compare(old, later json.RawMessage) error
+	// Dependencies returns the methods on which the results of a definition rest.
+	Dependencies(definition json.RawMessage) ([]Dependency, error)
 }
 
 // Loaded is what a file defines.
