@@ -112,6 +112,23 @@ func (t *Table) Values(column string) ([]float64, error) {
 	return nil, unknown("column", column, t.Sweep, names(t.Columns))
 }
 
+// ByCell returns the value that a parameter or a column has at each cell, or nil if the table has none of that name.
+func (t *Table) ByCell(name string) []float64 {
+	if values := t.find(name); values != nil {
+		return values
+	}
+	values := make([]float64, t.Len())
+	for cell := range values {
+		settings := append(t.Settings(cell), t.Fixed...)
+		i := slices.IndexFunc(settings, func(s Setting) bool { return s.Name == name })
+		if i < 0 {
+			return nil
+		}
+		values[cell] = settings[i].Value
+	}
+	return values
+}
+
 // find returns the values of the named column, or nil.
 func (t *Table) find(column string) []float64 {
 	if i := slices.Index(names(t.Columns), column); i >= 0 {

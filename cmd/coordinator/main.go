@@ -40,7 +40,7 @@ func newApp() *cli.App {
 		},
 		Commands: []*cli.Command{
 			newCommand(), runCommand(), evalCommand(), modelsCommand(), statusCommand(),
-			queryCommand(), compareCommand(), plotCommand(), exportCommand(), meanfieldCommand(),
+			queryCommand(), compareCommand(), plotCommand(), exportCommand(), meanfieldCommand(), fitCommand(),
 			serveCommand(), submitCommand(), cancelCommand(), removeCommand(), slurmCommand(), completionCommand(),
 			bridgeCommand(),
 		},

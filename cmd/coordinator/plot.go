@@ -3,7 +3,6 @@ package main
 import (
 	"cmp"
 	"fmt"
-	"io"
 	"math"
 	"path/filepath"
 	"strings"
@@ -11,11 +10,8 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/ifsweep/ifsweep/internal/analysis/figure"
-	"github.com/ifsweep/ifsweep/internal/analysis/figure/chart"
-	"github.com/ifsweep/ifsweep/internal/base/atomicfile"
 	"github.com/ifsweep/ifsweep/internal/base/filename"
 	"github.com/ifsweep/ifsweep/internal/common/input"
-	"github.com/ifsweep/ifsweep/store"
 )
 
 func plotCommand() *cli.Command {
@@ -87,13 +83,9 @@ func plotFigure(c *cli.Context) error {
 		return input.Errorf("--fixed-point and --mode are for a network file")
 	}
 	path := cmp.Or(c.String("output"), stem+".svg")
-	format, known := input.Match(strings.TrimPrefix(filepath.Ext(path), "."), chart.Formats)
-	switch {
-	case !known:
-		return input.Errorf("the ending of the file %s names no format; use .%s (--outputs chooses what to draw)",
-			path, strings.Join(chart.Formats, ", ."))
-	case store.Canonical(path) == store.Canonical(c.String("db")):
-		return input.Errorf("%s is the database itself; write to another file", path)
+	file, err := figure.NewFile(path, c.String("db"), " (--outputs chooses what to draw)")
+	if err != nil {
+		return err
 	}
 	f, warnings, err := draw(c, figure.Request{
 		Outputs: listed(c, "outputs", "curve"), Methods: listed(c, "methods"), Error: listed(c, "error"),
@@ -107,7 +99,7 @@ func plotFigure(c *cli.Context) error {
 	if err := setAppearance(c, f); err != nil {
 		return err
 	}
-	if err := atomicfile.Write(path, 0o666, func(out io.Writer) error { return f.Write(out, format) }); err != nil {
+	if err := file.Write(f); err != nil {
 		return err
 	}
 	return printFigure(c, path, f, warnings)

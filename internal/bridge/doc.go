@@ -17,6 +17,8 @@
 //	end                                               the counts of the statuses
 //	run        a sweep                                its name
 //	meanfield  a network                              what `coordinator meanfield --json` prints
+//	fit        a stored sweep                         what `coordinator fit --json` prints, and its points
+//	formula    a cell, coefficients and inputs        the rates of The Virtual Brain's formula
 //
 // A definition is a model or a stored sweep, with constants and the names of arguments. It stays in a numbered slot
 // until another replaces it. Arrays pass in pieces between a begin and an end, so the bridge's memory does not grow
@@ -31,5 +33,5 @@
 //   - kernel.go, stored.go: results from a model, and from a stored sweep
 //   - parameters.go: constants and arguments in the order of a model's parameters
 //   - document.go: a sweep or a network, as a file or as a Python dictionary
-//   - run.go, meanfield.go: those requests
+//   - run.go, meanfield.go, fit.go: those requests
 package bridge

@@ -108,6 +108,10 @@ func (s *session) answer(ctx context.Context, request message) ([][]byte, error)
 		return viaJSON(ctx, request, s.values)
 	case runRequest:
 		return viaJSON(ctx, request, s.run)
+	case fitRequest:
+		return viaJSON(ctx, request, s.fit)
+	case formulaRequest:
+		return viaJSON(ctx, request, s.formula)
 	default:
 		return viaJSON(ctx, request, s.meanfield)
 	}

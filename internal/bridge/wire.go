@@ -10,7 +10,7 @@ import (
 )
 
 // Protocol numbers the format of the messages. Raise it with any change to them, here and in _child.py.
-const Protocol = 1
+const Protocol = 2
 
 type kind uint32
 
@@ -24,6 +24,8 @@ const (
 	endRequest
 	runRequest
 	meanfieldRequest
+	fitRequest
+	formulaRequest
 )
 
 // The replies.
@@ -65,7 +67,7 @@ func (w *wire) receive() (message, error) {
 	}
 	m := message{kind: kind(binary.LittleEndian.Uint32(w.header[:]))}
 	length := int(binary.LittleEndian.Uint32(w.header[4:]))
-	if m.kind < defineRequest || m.kind > meanfieldRequest || length > maxRequestBytes {
+	if m.kind < defineRequest || m.kind > formulaRequest || length > maxRequestBytes {
 		return m, fmt.Errorf("%q does not begin a request of the Python package", w.header)
 	}
 	w.body = slices.Grow(w.body[:0], length/floatBytes+1)[:length/floatBytes+1]

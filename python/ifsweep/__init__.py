@@ -13,6 +13,8 @@ query, table_function
     Interpolate a stored sweep.
 meanfield, from_nnmt
     Solve a network.
+fit
+    Fit The Virtual Brain's transfer function to a stored sweep.
 
 Examples
 --------
@@ -30,6 +32,7 @@ if TYPE_CHECKING:
     from ._compute import compute, function
     from ._dataframe import open_dataframe
     from ._dataset import open
+    from ._fit import Fit, fit
     from ._function import Function
     from ._meanfield import FixedPoint, Mode, Scan, Solution, meanfield
     from ._neurolib import to_neurolib
@@ -40,9 +43,9 @@ if TYPE_CHECKING:
     from ._warning import IfsweepWarning
 
 __all__ = [
-    "FixedPoint", "Function", "IfsweepWarning", "Mode", "Scan", "Solution", "compute", "from_nnmt", "function",
-    "meanfield", "open", "open_dataframe", "query", "run", "sigma_from_brunel", "sigma_to_brunel", "table_function",
-    "to_neurolib",
+    "Fit", "FixedPoint", "Function", "IfsweepWarning", "Mode", "Scan", "Solution", "compute", "fit", "from_nnmt",
+    "function", "meanfield", "open", "open_dataframe", "query", "run", "sigma_from_brunel", "sigma_to_brunel",
+    "table_function", "to_neurolib",
 ]
 
 # A name's module is imported when the name is first used, since xarray and pandas take about a second.
@@ -50,6 +53,7 @@ _MODULES = {
     "compute": "_compute", "function": "_compute",
     "open_dataframe": "_dataframe",
     "open": "_dataset",
+    "Fit": "_fit", "fit": "_fit",
     "Function": "_function",
     **dict.fromkeys(["FixedPoint", "Mode", "Scan", "Solution", "meanfield"], "_meanfield"),
     "to_neurolib": "_neurolib",

@@ -25,8 +25,8 @@ from ._program import HOW_TO_INSTALL, find_coordinator
 from ._progress import Progress
 from ._warning import warn
 
-PROTOCOL = 1
-DEFINE, VALUES, POINT, BEGIN, PIECE, END, RUN, MEANFIELD = range(1, 9)
+PROTOCOL = 2
+DEFINE, VALUES, POINT, BEGIN, PIECE, END, RUN, MEANFIELD, FIT, FORMULA = range(1, 11)
 RESULT, BAD_INPUT, FAILURE, WARNING, PROGRESS = range(101, 106)
 HEADER = struct.Struct("<II")
 

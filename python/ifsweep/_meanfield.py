@@ -61,6 +61,8 @@ class FixedPoint(Record):
         For each population, in Hz. The errors are those that tables pass on.
     mu, sigma, cv : dict
         For each population; mu and sigma in mV. A missing value is NaN.
+    input_e, input_i, mean_w : dict
+        Only with a table of adex: the rates of the pulses in Hz, and the mean adaptation current in pA.
     methods, statuses : dict
     status : str
         The worst of the statuses.

@@ -12,6 +12,8 @@
 //	scan.go, scanfile.go  figures of a mean-field scan
 //	network.go            figures of a fixed point: modes, spectra and sensitivities
 //	populations.go        which populations get a line, and their colours
+//	fit.go                figures of what a fit loses
+//	file.go               the file that a figure goes to
 package figure
 
 import (

@@ -14,7 +14,7 @@ import (
 // letters holds the symbols for the first word of a name, whose other words become the subscript.
 var letters = map[string]string{
 	"mu": "μ", "sigma": "σ", "tau": "τ", "delta": "Δ", "omega": "ω", "eta": "η", "nu": "ν",
-	"v": "V", "e": "E", "k": "K", "a": "a", "t": "t", "x": "x",
+	"v": "V", "e": "E", "k": "K", "a": "a", "b": "b", "q": "Q", "t": "t", "x": "x",
 }
 
 // symbol returns a name as papers print it. This is typography alone: a name that it does not know is spelt out.
@@ -25,6 +25,10 @@ func symbol(name string) chart.Label {
 		return chart.Text("CV")
 	case name == "mean_v":
 		return chart.Join(chart.Text("mean "), symbol("v"))
+	case name == "g_l":
+		return chart.Symbol("g", "L")
+	case name == "c_m":
+		return chart.Symbol("C", "m")
 	case name == "rate_e" || name == "rate_i":
 		return chart.Symbol("R", rest)
 	case first == "response" || first == "gain":

@@ -3,6 +3,7 @@ package ordered
 
 import (
 	"encoding/json"
+	"math"
 )
 
 // Object is a list of named values.
@@ -16,6 +17,14 @@ type Member struct {
 
 // Add appends a member.
 func (o *Object) Add(key string, value any) { *o = append(*o, Member{key, value}) }
+
+// Number returns a value for a member: nil in the place of a number that JSON cannot hold.
+func Number(x float64) any {
+	if math.IsNaN(x) || math.IsInf(x, 0) {
+		return nil
+	}
+	return x
+}
 
 // MarshalJSON writes the members in their order.
 func (o Object) MarshalJSON() ([]byte, error) {

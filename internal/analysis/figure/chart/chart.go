@@ -6,7 +6,8 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 )
 
-// Chart is panels one above another, all of lines or all heat maps, with the same x axis.
+// Chart is panels one above another, of lines or heat maps, with the same x axis. The legend shows marks as the first
+// panel does.
 // The legend stands beside or below them, where it can cover nothing.
 type Chart struct {
 	Title string

@@ -167,7 +167,7 @@ func (k Key) drawSample(c draw.Canvas, at vg.Point, width vg.Length, heat bool) 
 		return vg.Rectangle{Min: at.Sub(half), Max: at.Add(half)}
 	}
 	switch {
-	case heat:
+	case heat && k.mark != Unmarked:
 		paint(c, box(9), func(x, y int) color.RGBA { return textured(white, k.mark, x, y) })
 		drawFrame(draw.Canvas{Canvas: c.Canvas, Rectangle: box(9)})
 	case k.Swatch:
