@@ -13,7 +13,7 @@ type connection struct {
 	// from and to are positions among the populations. There is one target.
 	from int
 	to   []int
-	// weight is in mV, and rate is that of an externalSource.
+	// weight is in mV, or in nS for pulses of conductance, and rate is that of an externalSource.
 	inDegree, weight, rate float64
 	delay                  delay
 	// tauS is the connection's own, or else the one that its target has.
@@ -137,6 +137,7 @@ func (p *pairReader) refuse(m *matrix, format string, arguments ...any) {
 func (p *pairReader) readConnection(c *connection, target *neuron) {
 	c.inDegree = p.value(c.inDegrees)
 	c.weight = p.value(c.weights)
+	p.checkWeightUnit(c, target)
 	if c.isExternal() {
 		c.rate = p.value(c.rates)
 		if rate, overridden := p.overrides[handle{target.name, outsideRateKey}]; overridden {
@@ -145,7 +146,7 @@ func (p *pairReader) readConnection(c *connection, target *neuron) {
 	}
 	if c.synapticTimes != nil {
 		c.tauS = p.value(c.synapticTimes)
-		if c.tauS > 0 && target.takesPulses() {
+		if c.tauS > 0 && target.takesPulses() && !target.takesConductances() {
 			p.refuse(c.synapticTimes, "%s is a shot-noise population, whose pulses are instantaneous", target.name)
 		}
 	}

@@ -250,6 +250,9 @@ func (c *continuation) follow(ctx context.Context, p branchPoint) (points []bran
 		if err := ctx.Err(); err != nil {
 			return nil, false, err
 		}
+		if distance < shortestStep && c.leavesConductanceTable(p.iterate) {
+			break // what stands in for the table there has steps, and is no result
+		}
 		if distance < shortestStep || len(points) > maxPoints {
 			return nil, false, fmt.Errorf("a branch could not be followed beyond %s = %.6g, "+
 				"where the highest rate is %.6g Hz; scan on either side of that",

@@ -68,6 +68,9 @@ func (p *population) checkSettable(typed string) error {
 	if slices.Contains(p.model.ParameterNames(), name) && !p.isInput(name) {
 		return nil // the model has its own use for that name
 	}
+	if p.takesConductances() {
+		return nil // it has no such parameter, as the caller will find
+	}
 	return errPulsesOnly
 }
 
@@ -99,6 +102,9 @@ func (n *neuron) drivePerHertz(c *connection) (d drive) {
 
 // setAmplitudes adds to the values a shot-noise population's mean amplitudes, which are its connections' weights.
 func (p *population) setAmplitudes(values map[string]float64, incoming []*connection) error {
+	if p.takesConductances() {
+		return p.setConductances(values, incoming)
+	}
 	declared := p.model.Drive
 	for _, c := range incoming {
 		if c.weight == 0 {
@@ -134,7 +140,7 @@ func (n *neuron) clamp(d drive) drive {
 // inputs returns the values of the parameters that a drive sets.
 func (n *neuron) inputs(d drive) inputValues {
 	d = n.clamp(d)
-	if n.model.Drive.Kind == kernels.DrivePulseRates {
+	if n.model.Drive.Kind == kernels.DrivePulseRates || n.takesConductances() {
 		return inputValues(d)
 	}
 	mu, sigma := n.moments(d)

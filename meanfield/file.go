@@ -94,6 +94,9 @@ func (r *reader) read(ctx context.Context, root input.Node) (*Network, error) {
 			return nil, err
 		}
 	}
+	if err := r.refuseResponses(); err != nil {
+		return nil, err
+	}
 	r.warnOfMissingDelays()
 	r.fileWarnings = append(root.Warnings(), r.fileWarnings...)
 	n, err := r.with(ctx, nil)
@@ -111,13 +114,18 @@ func (r *reader) parseNumber(node input.Node, text string, parameter *kernels.Pa
 		return x, err
 	}
 	if x.factor, err = input.Quantity(text, parameter.Unit); err == nil {
+		if parameter.Name == weightParameter.Name {
+			if _, hasUnit := input.Quantity(text, kernels.Dimensionless); hasUnit != nil {
+				x.unit = parameter.Unit
+			}
+		}
 		return x, nil
 	}
 	parts := literal.FindStringSubmatch(text)
 	if text == "" || parts != nil && !slices.Contains(r.variables.names, parts[1]) {
-		if parameter.Name == weightParameter.Name {
-			if current, notCurrent := input.Quantity(text, input.Picoampere); notCurrent == nil {
-				return number{factor: current, inPicoamperes: true}, nil
+		for _, unit := range otherWeightUnits {
+			if weight, other := input.Quantity(text, unit); other == nil && parameter.Name == weightParameter.Name {
+				return number{factor: weight, inPicoamperes: unit == input.Picoampere, unit: unit}, nil
 			}
 		}
 		return x, err
@@ -133,10 +141,14 @@ func (r *reader) parseNumber(node input.Node, text string, parameter *kernels.Pa
 		r.known[key] = f
 	}
 	f := r.known[key]
-	return number{factor: 1, formula: f, inPicoamperes: f.unit != parameter.Unit}, nil
+	x = number{factor: 1, formula: f}
+	if parameter.Name == weightParameter.Name && !f.isBare {
+		x.inPicoamperes, x.unit = f.unit == input.Picoampere, f.unit
+	}
+	return x, nil
 }
 
-// parseFormula also checks the formula's unit, which for a weight may be that of a current.
+// parseFormula also checks the formula's unit, which for a weight may be that of a current or a conductance.
 func (n *Network) parseFormula(node input.Node, text string, parameter *kernels.Parameter) (*formula, error) {
 	parsed, err := arithmetic.Parse(text, n.variables.names)
 	if err != nil {
@@ -147,9 +159,10 @@ func (n *Network) parseFormula(node input.Node, text string, parameter *kernels.
 	if err != nil {
 		return nil, err
 	}
-	if parameter.Name == weightParameter.Name && q.Unit() == input.Picoampere {
-		f.unit = input.Picoampere
+	if parameter.Name == weightParameter.Name && slices.Contains(otherWeightUnits, q.Unit()) {
+		f.unit = q.Unit()
 	}
+	f.isBare = q.Unit() == kernels.Dimensionless
 	_, err = q.In(f.unit)
 	return f, err
 }

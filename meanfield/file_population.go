@@ -63,6 +63,9 @@ func (r *reader) readKernel(p *population, settings map[string]input.Node, param
 	if p.model, err = input.Read(settings["model"], r.findModel); err != nil {
 		return err
 	}
+	if p.takesConductances() {
+		return settings["model"].Wrap(errOnlySimulated)
+	}
 	if settings["method"].Exists() {
 		if p.method, err = input.Read(settings["method"], p.analyticMethod); err != nil {
 			return err

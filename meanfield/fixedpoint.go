@@ -24,6 +24,8 @@ type State struct {
 	Error, StandardError float64
 	// Status is that of the kernel or of the cells at this input.
 	Status kernels.Status
+	// Conductance is nil unless the population is a table of adex.
+	Conductance *ConductanceState
 
 	refinement refinement
 }
@@ -39,6 +41,9 @@ type FixedPoint struct {
 	// Stable is whether no mode grows, by the theory that Stability names.
 	Stable bool
 	Dynamics
+
+	// onRipple is whether the noise of a table has turned the sign of the Jacobian's determinant.
+	onRipple bool
 }
 
 // Status returns the worst among the populations, since each rate rests on the others, and that of the modes.
@@ -79,10 +84,11 @@ func (s *system) describe(ctx context.Context, t *iterate) (p FixedPoint, err er
 		p.Populations[i].Rate = t.rates[i]
 	}
 	// The linearised rate dynamics have the matrix (gains - 1) / tau_m.
-	dynamics := s.gains(ctx, t, true)
+	dynamics := s.smoothedGains(ctx, t)
 	if dynamics == nil {
 		return p, s.failure
 	}
+	p.onRipple = s.isNoisy() && s.index(ctx, t) != s.smoothedIndex(ctx, t)
 	for i := range s.neurons {
 		dynamics.Set(i, i, dynamics.At(i, i)-1)
 	}

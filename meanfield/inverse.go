@@ -173,7 +173,8 @@ func (p *inverseProblem) addUnknown(n *Network, name string) error {
 		return errors.New(noEffectWarning(name))
 	case parameter.Whole || parameter.Choices != nil:
 		return fmt.Errorf("%s takes only some values, so it cannot be solved for", parameter.Name)
-	case h.key == currentParameter.Name && u.population >= 0 && n.prepared.neurons[u.population].capacitance == 0:
+	case h.key == currentParameter.Name && u.population >= 0 && n.prepared.neurons[u.population].capacitance == 0 &&
+		!n.populations[u.population].takesConductances():
 		return fmt.Errorf("%s needs the population's capacitance, as in c_m: 250 pF; or solve for mu", parameter.Name)
 	}
 	u.scale = cmp.Or(math.Abs(n.prepared.valueOf(h)), typicalSizes[parameter.Unit], 1)

@@ -29,6 +29,8 @@
 //	drive.go         how weights and rates become a population's input
 //	transfer.go      a population's rate and its slopes, from a kernel
 //	stored.go        the same from a stored table
+//	conductance*.go  populations that take pulses of conductance: their weights, and their tables
+//	noise.go         slopes, fixed points and folds in spite of the noise of those tables
 //	system.go        the equations: residual and Jacobian
 //	newton.go        the solvers from one start
 //	linear.go        their linear algebra
@@ -91,6 +93,8 @@ type population struct {
 	given map[string]float64
 	// sweep is the name of a stored table, and empty for a kernel.
 	sweep string
+	// fitted is whether the table serves only to fit a formula. See fitMethod.
+	fitted bool
 	// neurons is the size of the population, capacitance is in pF and current in pA. Each is 0 unless it is given.
 	neurons, capacitance, current float64
 }

@@ -28,6 +28,9 @@ var (
 	currentParameter     = kernels.Parameter{Name: "current", Unit: input.Picoampere, Min: -1e9, Max: 1e9}
 )
 
+// otherWeightUnits are those that a weight may have beside mV.
+var otherWeightUnits = []kernels.Unit{input.Picoampere, input.Nanosiemens}
+
 // outsideRateKey names, after a population, the rate of the one external input that it receives.
 const outsideRateKey = "outside_rate"
 
@@ -38,12 +41,16 @@ type number struct {
 	formula *formula
 	// inPicoamperes marks a weight that is the peak of a synaptic current.
 	inPicoamperes bool
+	// unit is the one that a weight is written in or comes to. It is empty for a bare number.
+	unit kernels.Unit
 }
 
 // A formula is arithmetic for a key that has some unit. Keys with the same text and unit share one.
 type formula struct {
 	*arithmetic.Formula
 	unit kernels.Unit
+	// isBare is whether its own arithmetic gives no unit.
+	isBare bool
 	// node is where it first stands, and position its place in Network.formulas.
 	node     input.Node
 	position int
@@ -101,7 +108,7 @@ func (n *Network) findNumber(name string) (parameter kernels.Parameter, h handle
 	owner, key := name[:dot], name[dot+1:]
 	if i := slices.IndexFunc(n.entries, func(e *entry) bool { return strings.EqualFold(e.label, owner) }); i >= 0 {
 		owner = n.entries[i].label
-		parameter, err = n.entries[i].findNumber(key)
+		parameter, err = n.findEntryNumber(n.entries[i], key)
 	} else if i, unknown := findPopulation(strings.TrimPrefix(owner, "populations."), n.Populations()); unknown == nil {
 		owner = n.populations[i].name
 		parameter, err = n.findPopulationNumber(i, key)
@@ -118,7 +125,7 @@ func (n *Network) findNumber(name string) (parameter kernels.Parameter, h handle
 	return parameter, h, err
 }
 
-func (e *entry) findNumber(typed string) (parameter kernels.Parameter, err error) {
+func (n *Network) findEntryNumber(e *entry, typed string) (parameter kernels.Parameter, err error) {
 	var keys []string
 	matrices := e.matrices()
 	for _, m := range matrices {
@@ -136,6 +143,8 @@ func (e *entry) findNumber(typed string) (parameter kernels.Parameter, err error
 	parameter = m.parameter
 	if m.cells[0].inPicoamperes {
 		parameter.Unit = input.Picoampere
+	} else if key == weightParameter.Name && n.populations[e.targets[0]].takesConductances() {
+		parameter.Unit = input.Nanosiemens
 	}
 	return parameter, nil
 }

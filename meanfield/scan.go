@@ -73,6 +73,9 @@ func (n *Network) Scan(ctx context.Context, number string, from, to float64, sta
 	var faults []error
 	for _, subject := range slices.Sorted(maps.Keys(missed)) {
 		uncovered := missed[subject]
+		if uncovered.isRemote && len(diagram.Branches) > 0 {
+			continue
+		}
 		fault := uncovered.node.WrapKey(fmt.Errorf("on part of a branch, %w", uncovered))
 		faults = append(faults, fault)
 		diagram.Warnings = append(diagram.Warnings, fault.Error())
@@ -89,6 +92,14 @@ func (n *Network) Scan(ctx context.Context, number string, from, to float64, sta
 	}
 	diagram.Warnings = append(diagram.Warnings, c.runaways...)
 	diagram.Warnings = append(diagram.Warnings, coarseTableWarnings(diagram.pointsOffFolds())...)
+	hasRipples := false
+	for _, branch := range diagram.Branches {
+		hasRipples = c.isNoisy() && unmarkFoldsWithinNoise(branch) || hasRipples
+	}
+	if hasRipples {
+		diagram.Warnings = append(diagram.Warnings, "a branch turns back and forth within the noise of the tables, "+
+			"and those turns are not marked as folds; tighten the sweeps' precision to see whether they are real")
+	}
 	diagram.Warnings = append(diagram.Warnings, modeWarnings(diagram.pointsOffFolds())...)
 	return diagram, nil
 }
@@ -135,7 +146,7 @@ func (c *continuation) describeBranch(
 		}
 		point, err := c.describe(ctx, p.iterate)
 		if uncovered, is := errors.AsType[*uncoveredError](err); is {
-			if worst := missed[uncovered.subject]; worst == nil || uncovered.excess > worst.excess {
+			if worst := missed[uncovered.subject]; worst == nil || uncovered.outranks(worst) {
 				missed[uncovered.subject] = uncovered
 			}
 			open = false

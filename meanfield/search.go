@@ -40,24 +40,38 @@ func (n *Network) Solve(ctx context.Context, starts int) (*Solution, error) {
 // solution describes the fixed points that a search has found.
 func (s *system) solution(ctx context.Context, found []*iterate, complete bool) (*Solution, error) {
 	solution := &Solution{Warnings: s.network.Warnings()}
-	var missed []error
+	var missed, remote []error
+	remoteIndices := 0.0
 	for _, t := range found {
 		point, err := s.describe(ctx, t)
 		if uncovered, is := errors.AsType[*uncoveredError](err); is {
 			meanRate := max(0, floats.Sum(t.outputRates)) / float64(len(t.rates))
 			err = uncovered.node.WrapKey(
 				fmt.Errorf("at a fixed point with a mean rate of about %.3g Hz, %w", meanRate, err))
-			missed = append(missed, err)
-			solution.Warnings = append(solution.Warnings, err.Error())
+			if uncovered.isRemote {
+				remote, remoteIndices = append(remote, err), remoteIndices+s.smoothedIndex(ctx, t)
+			} else {
+				missed = append(missed, err)
+			}
 			continue
 		}
 		if err != nil {
 			return nil, err
 		}
 		solution.FixedPoints = append(solution.FixedPoints, point)
+		if t.merged > 0 {
+			solution.Warnings = append(solution.Warnings, mergeWarning(len(solution.FixedPoints), t))
+		}
+	}
+	// Remote fixed points whose indices cancel could all be an artefact.
+	if remoteIndices != 0 || remote != nil && len(remote) == len(found) {
+		missed = append(missed, remote[0])
 	}
 	if len(solution.FixedPoints) == 0 {
 		return nil, errors.Join(missed...)
+	}
+	for _, err := range missed {
+		solution.Warnings = append(solution.Warnings, err.Error())
 	}
 	solution.Warnings = append(solution.Warnings, coarseTableWarnings(solution.FixedPoints)...)
 	solution.Warnings = append(solution.Warnings, modeWarnings(solution.FixedPoints)...)
@@ -88,6 +102,9 @@ func (n *Network) SolveFrom(ctx context.Context, rates []float64) (FixedPoint, e
 func (s *system) noConvergence(ctx context.Context) error {
 	err := errors.New("no start converged to a fixed point; " +
 		"the rates may grow without bound, as they can with tau_r = 0")
+	if advice := s.gapAdvice(); advice != "" {
+		err = input.Errorf("no start converged to a fixed point, and %s", advice)
+	}
 	if s.failure != nil {
 		err = fmt.Errorf("%w. On the way, %w", err, s.failure)
 	}
@@ -143,6 +160,9 @@ func (s *system) search(ctx context.Context, starts int) (found []*iterate, comp
 	slices.SortStableFunc(found, func(a, b *iterate) int {
 		return cmp.Compare(floats.Sum(a.outputRates), floats.Sum(b.outputRates))
 	})
+	if s.isNoisy() {
+		found, indexSum = s.mergeWithinNoise(ctx, found)
+	}
 	return found, indexSum == 1
 }
 

@@ -8,6 +8,7 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/ifsweep/ifsweep/internal/common/input"
@@ -37,9 +38,16 @@ func (r *reader) readStored(
 	p.sweep = s.Name
 	p.method = s.Methods[0]
 	if settings["method"].Exists() {
-		choose := func(typed string) (string, error) { return input.Choose("method", typed, s.Methods) }
+		methods := slices.Clone(s.Methods)
+		if p.takesConductances() {
+			methods = append(methods, fitMethod)
+		}
+		choose := func(typed string) (string, error) { return input.Choose("method", typed, methods) }
 		if p.method, err = input.Read(settings["method"], choose); err != nil {
 			return err
+		}
+		if p.fitted = p.method == fitMethod; p.fitted {
+			p.method = s.Methods[0]
 		}
 	}
 	if err := r.readParameters(p, parameters); err != nil {
@@ -101,6 +109,15 @@ type lookup struct {
 	axes []int
 	// inputs are the axes of the two inputs.
 	inputs [2]table.Axis
+	conductanceLookup
+}
+
+// nearest returns the inputs within the table's axes that are closest to these.
+func (l *lookup) nearest(inputs inputValues) inputValues {
+	for i, axis := range l.inputs {
+		inputs[i] = min(max(inputs[i], axis.Values[0]), axis.Values[len(axis.Values)-1])
+	}
+	return inputs
 }
 
 // wholeAxis is the range of a parameter that may take any value of its table.
@@ -126,7 +143,7 @@ func (s *system) loadTables(ctx context.Context, other *system, wholeAxes bool) 
 				ranges[parameter.Name] = [2]float64{lowest[j], highest[j]}
 			}
 		}
-		key := fmt.Sprint(n.sweep, " ", n.method, ranges)
+		key := fmt.Sprint(n.sweep, " ", n.method, n.fitted, ranges)
 		if loaded[key] == nil {
 			l, err := n.load(ctx, s.network.database, ranges)
 			if input.IsError(err) {
@@ -173,6 +190,11 @@ func (n *neuron) load(ctx context.Context, database string, ranges map[string][2
 	for _, axis := range t.Axes {
 		l.axes = append(l.axes, slices.Index(n.model.ParameterNames(), axis.Name))
 	}
+	if n.takesConductances() {
+		if l.conductanceLookup, err = n.loadConductances(ctx, s, selection, t); err != nil {
+			return nil, err
+		}
+	}
 	l.cv, _ = t.Interpolator(cvOutput) // nil if the sweep has none
 	l.rate, err = t.Interpolator(kernels.RateOutput)
 	return l, err
@@ -209,11 +231,7 @@ func (n *neuron) surrogateMethod(lowest, highest kernels.Point) string {
 // extrapolatedRate is the table's rate, continued beyond its edges and across its gaps by the surrogate method. A
 // fixed point that rests on this is never a result, but it tells how far the table would have to reach.
 func (n *neuron) extrapolatedRate(ctx context.Context, inputs inputValues) (float64, error) {
-	nearest := inputs
-	for i := range n.lookup.inputs {
-		values := n.lookup.inputs[i].Values
-		nearest[i] = min(max(inputs[i], values[0]), values[len(values)-1])
-	}
+	nearest := n.lookup.nearest(inputs)
 	stored, gap := n.lookup.rate.Value(n.appendCoordinates(make([]float64, 0, 8), nearest)...)
 	if gap == nil && nearest == inputs {
 		return stored, nil
@@ -236,6 +254,17 @@ type uncoveredError struct {
 	// excess is how far the inputs lie outside the table. Among errors of one subject, the largest is reported.
 	excess float64
 	advice string
+	// isRemote marks a point so far beyond a table of conductances that it may not exist. See remoteFactor.
+	isRemote bool
+}
+
+// outranks reports whether the error is better advice than another of its subject: the furthest point that can be
+// believed, or else the nearest remote one.
+func (e *uncoveredError) outranks(other *uncoveredError) bool {
+	if e.isRemote != other.isRemote {
+		return other.isRemote
+	}
+	return (e.excess > other.excess) != e.isRemote
 }
 
 func (e *uncoveredError) Error() string { return e.advice }
@@ -254,8 +283,10 @@ func (n *neuron) checkCovered(inputs inputValues) error {
 		if excess := max(low-inputs[i], inputs[i]-high); excess > 0 {
 			uncovered.subject += " " + axis.Name + " " + direction
 			uncovered.excess += excess
+			uncovered.isRemote = uncovered.isRemote || n.takesConductances() && inputs[i] > remoteFactor*high
+			needed, _ := strconv.ParseFloat(fmt.Sprintf("%.4g", inputs[i]), 64) // which %g writes as 22140
 			extensions = append(extensions,
-				fmt.Sprintf("%s from %g %s past about %.4g %s", axis.Name, end, direction, inputs[i], axis.Unit))
+				fmt.Sprintf("%s from %g %s past about %g %s", axis.Name, end, direction, needed, axis.Unit))
 		}
 	}
 	if extensions == nil {
@@ -267,13 +298,17 @@ func (n *neuron) checkCovered(inputs inputValues) error {
 
 // completeFromTable sets the state's status, errors and CV.
 func (n *neuron) completeFromTable(inputs inputValues, state *State) error {
-	if err := n.checkCovered(inputs); err != nil {
-		return err
+	outside, at := n.checkCovered(inputs), inputs
+	if n.takesConductances() { // beyond a gap, nothing says where the fixed point is
+		at = n.lookup.nearest(inputs)
 	}
-	rate, err := n.interpolate(n.lookup.rate, inputs)
+	rate, err := n.interpolate(n.lookup.rate, at)
 	if _, isGap := errors.AsType[*table.GapError](err); isGap {
 		advice := fmt.Sprintf("%s meets a gap in table %s, and %v", n.name, n.sweep, err)
 		return &uncoveredError{node: n.node, subject: n.sweep, advice: advice}
+	}
+	if outside != nil {
+		return outside
 	}
 	state.Status = rate.Status
 	state.Error, state.StandardError = rate.Error, rate.StandardError
@@ -287,6 +322,9 @@ func (n *neuron) completeFromTable(inputs inputValues, state *State) error {
 		if cv, err := n.interpolate(n.lookup.cv, inputs); err == nil {
 			state.CV = cv.Value
 		}
+	}
+	if err == nil && n.takesConductances() {
+		return n.completeConductances(inputs, state)
 	}
 	return err
 }
@@ -312,6 +350,9 @@ func coarseTableWarnings(points []FixedPoint) (warnings []string) {
 		}
 		for _, state := range point.Populations {
 			coarse := cause.axis != "" && table.Estimate{Value: state.Rate, Error: state.Error}.Coarse()
+			if state.Conductance != nil && state.Error <= state.StandardError {
+				coarse = false // such a table is always simulated, and at the usual precision this is its noise
+			}
 			known, seen := worst[advice]
 			if coarse && (!seen || state.Error/state.Rate > known.Error/known.Rate) {
 				worst[advice] = state

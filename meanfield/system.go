@@ -133,6 +133,8 @@ type iterate struct {
 	// residual is the log rates of the outputs minus logRates, and norm its Euclidean length.
 	residual []float64
 	norm     float64
+	// merged counts the other fixed points that this one stands for. See mergeWithinNoise.
+	merged int
 }
 
 // evaluate returns nil where the rates run away or a kernel has no answer.
@@ -180,9 +182,16 @@ func sumDrives(external drive, couplings []drive, rates []float64) drive {
 
 // gains returns the derivative of each output rate by each rate, or nil if a kernel has no answer.
 func (s *system) gains(ctx context.Context, t *iterate, precise bool) *mat.Dense {
+	return s.gainsFrom(func(i int) (drive, error) {
+		return s.neurons[i].slopes(ctx, t.drives[i], t.outputRates[i], precise)
+	})
+}
+
+// gainsFrom takes the slopes of each population's rate by the parts of its drive.
+func (s *system) gainsFrom(slopesOf func(population int) (drive, error)) *mat.Dense {
 	gains := mat.NewDense(len(s.neurons), len(s.neurons), nil)
 	for i := range s.neurons {
-		slopes, err := s.neurons[i].slopes(ctx, t.drives[i], t.outputRates[i], precise)
+		slopes, err := slopesOf(i)
 		if err != nil {
 			s.failure = err
 			return nil
@@ -200,10 +209,15 @@ func (s *system) gains(ctx context.Context, t *iterate, precise bool) *mat.Dense
 //
 //	J_ik = delta_ik - gain_ik (rate_k + rateOffset) / (outputRate_i + rateOffset)
 func (s *system) jacobian(ctx context.Context, t *iterate, precise bool) *mat.Dense {
-	j := s.gains(ctx, t, precise)
-	if j == nil {
+	gains := s.gains(ctx, t, precise)
+	if gains == nil {
 		return nil
 	}
+	return toJacobian(gains, t)
+}
+
+// toJacobian overwrites the gains with the Jacobian, and returns it.
+func toJacobian(j *mat.Dense, t *iterate) *mat.Dense {
 	for i, output := range t.outputRates {
 		row := j.RawRowView(i)
 		factor := -1 / (output + rateOffset)

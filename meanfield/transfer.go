@@ -8,6 +8,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/ifsweep/ifsweep/internal/common/zerlaut"
 	"github.com/ifsweep/ifsweep/kernels"
 )
 
@@ -21,6 +22,9 @@ type neuron struct {
 	point   kernels.Point
 	inputAt [2]int
 	tauM    float64
+	// cell and refractoryTime are set only for pulses of conductance.
+	cell           zerlaut.Cell
+	refractoryTime float64
 	// tauSAt is the position of tau_s in the point, or -1. synapticTimes are the least and the greatest of its inputs.
 	tauSAt        int
 	synapticTimes [2]float64
@@ -56,11 +60,9 @@ func (n *neuron) setParameters(incoming []*connection) (err error) {
 	if n.point, err = n.model.Point(values); err != nil {
 		return n.node.Wrap(err)
 	}
-	tauAt, err := n.model.ParameterIndex(n.model.Drive.TimeConstant)
-	if err != nil {
-		return n.node.Wrap(err)
+	if err := n.setMembraneTime(); err != nil {
+		return err
 	}
-	n.tauM = n.point[tauAt]
 	if n.current != 0 {
 		if n.capacitance == 0 {
 			return n.node.Errorf("a current needs the capacitance, as in c_m: 250 pF")
@@ -169,6 +171,9 @@ func (n *neuron) kernelRate(
 
 // rate is the transfer function.
 func (n *neuron) rate(ctx context.Context, d drive) (float64, error) {
+	if n.takesConductances() {
+		return n.conductanceRate(n.inputs(d)), nil
+	}
 	if n.lookup != nil {
 		return n.extrapolatedRate(ctx, n.inputs(d))
 	}

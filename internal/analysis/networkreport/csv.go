@@ -18,9 +18,9 @@ func (s Scan) WriteCSV(out io.Writer) error {
 			row := s.position(i, p)
 			row.Add("stable", p.Stable)
 			row.Add("status", p.Status().String())
-			for _, column := range stateColumns {
+			for _, column := range columnsOf(p.Populations) {
 				for _, state := range p.Populations {
-					row.Add(column.name+"_"+state.Name, numberOrNil(column.of(state)))
+					row.Add(column.name+"_"+state.Name, ordered.Number(column.of(state)))
 				}
 			}
 			row.Add("eigenvalue_re", real(p.Eigenvalues[0]))

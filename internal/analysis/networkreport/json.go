@@ -1,7 +1,6 @@
 package networkreport
 
 import (
-	"math"
 	"strings"
 
 	"github.com/ifsweep/ifsweep/internal/base/ordered"
@@ -53,13 +52,6 @@ func envelope(key string, points []ordered.Object, warnings []string, note strin
 	return o
 }
 
-func numberOrNil(x float64) any {
-	if math.IsNaN(x) || math.IsInf(x, 0) {
-		return nil
-	}
-	return x
-}
-
 // byPopulation returns an object with a value for each population.
 func byPopulation(p meanfield.FixedPoint, value func(i int) any) (o ordered.Object) {
 	for i, state := range p.Populations {
@@ -78,8 +70,8 @@ func complexObject(re, im any) ordered.Object {
 }
 
 func fixedPointObject(p meanfield.FixedPoint) (o ordered.Object) {
-	for _, column := range stateColumns {
-		o.Add(column.name, byPopulation(p, func(i int) any { return numberOrNil(column.of(p.Populations[i])) }))
+	for _, column := range columnsOf(p.Populations) {
+		o.Add(column.name, byPopulation(p, func(i int) any { return ordered.Number(column.of(p.Populations[i])) }))
 	}
 	o[0].Key = "rates" // the JSON key of the first column is a plural
 	o.Add("methods", byPopulation(p, func(i int) any { return p.Populations[i].Method }))
@@ -112,7 +104,7 @@ func fixedPointObject(p meanfield.FixedPoint) (o ordered.Object) {
 func modeObject(mode meanfield.Mode) (o ordered.Object) {
 	o.Add("growth", mode.Growth)
 	o.Add("frequency", mode.Frequency)
-	o.Add("error", numberOrNil(mode.Error))
+	o.Add("error", ordered.Number(mode.Error))
 	return o
 }
 
@@ -148,8 +140,9 @@ func (p *Point) addSensitivity(o *ordered.Object) {
 	}
 	var sensitivity ordered.Object
 	sensitivity.Add("mode", modeObject(s.Mode))
-	sensitivity.Add("growth", byPair(p.FixedPoint, func(to, from int) any { return numberOrNil(s.Growth[to][from]) }))
+	sensitivity.Add("growth",
+		byPair(p.FixedPoint, func(to, from int) any { return ordered.Number(s.Growth[to][from]) }))
 	sensitivity.Add("frequency",
-		byPair(p.FixedPoint, func(to, from int) any { return numberOrNil(s.Frequency[to][from]) }))
+		byPair(p.FixedPoint, func(to, from int) any { return ordered.Number(s.Frequency[to][from]) }))
 	o.Add("sensitivity", sensitivity)
 }

@@ -14,6 +14,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/ifsweep/ifsweep/internal/common/input"
@@ -103,6 +104,12 @@ const searchNote = "A search cannot prove that it has found every fixed point. "
 
 // note says what a result leaves open, in lines for a terminal.
 func note(points []meanfield.FixedPoint) string {
+	if len(points) > 0 && slices.ContainsFunc(points[0].Populations, hasConductances) {
+		return searchNote + "It may miss one far outside the tables.\n" +
+			"Stability is that of the rate dynamics tau_m d rate/dt = -rate + transfer(input), with the adaptation\n" +
+			"always at its stationary value. It does not cover slow adaptation, which can make a network alternate\n" +
+			"between up and down states, nor oscillations from delays or synapses."
+	}
 	if len(points) == 0 || points[0].Stability != meanfield.StabilityResponse {
 		return searchNote + "Stability is that of the rate dynamics\n" +
 			"tau_m d rate/dt = -rate + transfer(input), and does not cover oscillations from delays."
@@ -133,18 +140,48 @@ func (s Scan) Note() string {
 	return note(points)
 }
 
-// stateColumns are the numbers that describe one population at a fixed point.
-var stateColumns = []struct {
+// A stateColumn is a number that describes one population at a fixed point.
+type stateColumn struct {
 	name            string // in CSV and JSON
 	heading, format string // in the table for people
 	// isUncertainty marks a column that the table for people omits if it is 0 for every population.
 	isUncertainty bool
 	of            func(meanfield.State) float64
-}{
+}
+
+var stateColumns = []stateColumn{
 	{"rate", "rate (Hz)", "%.9g", false, func(s meanfield.State) float64 { return s.Rate }},
 	{"rate_error", "rate_error", "%.2g", true, func(s meanfield.State) float64 { return s.Error }},
 	{"rate_se", "rate_se", "%.2g", true, func(s meanfield.State) float64 { return s.StandardError }},
 	{"mu", "mu (mV)", "%.6g", false, func(s meanfield.State) float64 { return s.Mu }},
 	{"sigma", "sigma (mV)", "%.6g", false, func(s meanfield.State) float64 { return s.Sigma }},
 	{"cv", "cv", "%.4g", false, func(s meanfield.State) float64 { return s.CV }},
+}
+
+// conductanceColumns are added for a network with a table of adex.
+var conductanceColumns = []stateColumn{
+	{"input_e", "input_e (Hz)", "%.6g", false, ofConductance(func(c *conductance) float64 { return c.RateE })},
+	{"input_i", "input_i (Hz)", "%.6g", false, ofConductance(func(c *conductance) float64 { return c.RateI })},
+	{"mean_w", "mean_w (pA)", "%.4g", false, ofConductance(func(c *conductance) float64 { return c.MeanW })},
+}
+
+type conductance = meanfield.ConductanceState
+
+func hasConductances(s meanfield.State) bool { return s.Conductance != nil }
+
+// ofConductance returns a function that gives NaN for any other population.
+func ofConductance(value func(*conductance) float64) func(meanfield.State) float64 {
+	return func(s meanfield.State) float64 {
+		if !hasConductances(s) {
+			return math.NaN()
+		}
+		return value(s.Conductance)
+	}
+}
+
+func columnsOf(states []meanfield.State) []stateColumn {
+	if slices.ContainsFunc(states, hasConductances) {
+		return slices.Concat(stateColumns, conductanceColumns)
+	}
+	return stateColumns
 }

@@ -41,9 +41,13 @@ func (r *Report) WriteText(out io.Writer) error {
 
 func (p *Point) printStates(out io.Writer) {
 	lines := make([]string, 1+len(p.Populations))
-	for _, column := range stateColumns {
+	for _, column := range columnsOf(p.Populations) {
 		nonZero := func(s meanfield.State) bool { return column.of(s) != 0 }
 		if column.isUncertainty && !slices.ContainsFunc(p.Populations, nonZero) {
+			continue
+		}
+		applies := func(s meanfield.State) bool { return !hasConductances(s) || !math.IsNaN(column.of(s)) }
+		if !slices.ContainsFunc(p.Populations, applies) {
 			continue
 		}
 		lines[0] += column.heading + "\t"

@@ -1,0 +1,11 @@
+# The network of di Volo et al. (2019): 8,000 regular-spiking and 2,000 fast-spiking cells, 5% connected.
+# First run examples/di-volo-rs.yaml and examples/di-volo-fs.yaml. See docs/virtual-brain.md.
+variables: {drive: 2.5 Hz}
+populations:
+  E: {table: di-volo-rs}
+  I: {table: di-volo-fs}
+connections:
+  - {from: E, to: [E, I], in_degree: 400, weight: 1.5 nS}
+  - {from: I, to: [E, I], in_degree: 100, weight: -5 nS}    # an inhibitory conductance of 5 nS
+external:
+  - {to: [E, I], in_degree: 400, weight: 1.5 nS, rate: drive}
