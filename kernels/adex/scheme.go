@@ -24,8 +24,8 @@ const (
 // A scheme is a neuron with the choices of its numerical method.
 type scheme struct {
 	neuron
-	// fineness scales every step. It is at most 1.
-	fineness float64
+	// fineness scales every step. It is the neuron's own fineness times the refinement.
+	fineness, refinement float64
 	// bin is the time between two arrivals of pulses, in ms.
 	bin float64
 	// end is the voltage at which the integration stops. It is the cut-off, unless the upswing takes only a negligible
@@ -33,14 +33,15 @@ type scheme struct {
 	end, skipped float64
 }
 
-func newScheme(n neuron, fineness float64) *scheme {
+func newScheme(n neuron, refinement float64) *scheme {
 	bin := binShare / n.fastestRate()
 	// Somewhat shorter bins cost less than pulses that the vector program cannot draw.
 	const maxShortening = 3
 	if rate := max(n.inputs[0].rate, n.inputs[1].rate); rate*bin <= maxShortening*maxTabulatedMean {
 		bin = min(bin, maxTabulatedMean/rate)
 	}
-	s := &scheme{neuron: n, fineness: fineness, bin: bin * fineness, end: n.cutOff}
+	fineness := n.fineness() * refinement
+	s := &scheme{neuron: n, fineness: fineness, refinement: refinement, bin: bin * fineness, end: n.cutOff}
 	if n.sharpness == 0 {
 		return s
 	}

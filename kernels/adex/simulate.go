@@ -36,8 +36,8 @@ type simulation struct {
 }
 
 func simulate(ctx context.Context, request *kernels.Request, result *kernels.Result) error {
-	n := neuronAt(request.Point)
-	return simulateBy(ctx, newScheme(n, n.fineness(request.Simulation.Precision)), request, result)
+	refinement := refinementFor(request.Simulation.Precision)
+	return simulateBy(ctx, newScheme(neuronAt(request.Point), refinement), request, result)
 }
 
 func simulateBy(ctx context.Context, scheme *scheme, request *kernels.Request, result *kernels.Result) error {
@@ -151,7 +151,7 @@ func (s *simulation) measure(ctx context.Context, goal spiketrain.Goal) (e spike
 		if e, err = spiketrain.Measure(ctx, s.trains, goal); err != nil || !e.Relaxed {
 			break
 		}
-		if !drifts(e) {
+		if !s.drifts(e) {
 			return e, nil
 		}
 		goal.Relaxation *= lengthening
@@ -161,11 +161,20 @@ func (s *simulation) measure(ctx context.Context, goal spiketrain.Goal) (e spike
 }
 
 // drifts reports whether w changed over the window by more than chance and rounding explain.
-func drifts(e spiketrain.Estimate) bool {
+//
+// The window of a regular train may be close to a whole number of periods. Then most lanes change alike and a rare one
+// makes up for it, so the scatter of the changes is too small a measure of chance. That of w itself is not.
+func (s *simulation) drifts(e spiketrain.Estimate) bool {
 	const standardErrors, rounding = 5, 1e-4
 	change, changeError := ratio(e, adaptationChange, func(spiketrain.Tally) float64 { return 1 })
 	mean, _ := ratio(e, adaptation, elapsed)
-	return math.Abs(change) > max(standardErrors*changeError, rounding*math.Abs(mean), 1e-6)
+	var squares float64
+	for lane := range lanes.Count {
+		_, w := s.stateOf(lane)
+		squares += float64((w - mean) * (w - mean))
+	}
+	chance := max(changeError, math.Sqrt(squares)/lanes.Count)
+	return math.Abs(change) > max(standardErrors*chance, rounding*math.Abs(mean), 1e-6)
 }
 
 func elapsed(t spiketrain.Tally) float64 { return t.Time }

@@ -152,7 +152,7 @@ func (t *trains) stateOf(lane int) (v, w float64) {
 // copyLane takes a lane's neuron from other trains. It leaves the random stream, so that no number is used twice.
 func (t *trains) copyLane(from *trains, lane int) {
 	to, s := &t.state, &from.state
-	to.Voltage[lane], to.StepLimit[lane] = s.Voltage[lane], s.StepLimit[lane]
+	to.Voltage[lane], to.StepLimit[lane], to.CappedAge[lane] = s.Voltage[lane], s.StepLimit[lane], s.CappedAge[lane]
 	to.BinLeft[lane], to.RefractoryLeft[lane] = s.BinLeft[lane], s.RefractoryLeft[lane]
 	to.Conductance[0][lane], to.Conductance[1][lane] = s.Conductance[0][lane], s.Conductance[1][lane]
 	t.ages[lane], t.adaptations[lane] = from.ages[lane], from.adaptations[lane]

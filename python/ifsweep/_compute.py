@@ -17,7 +17,8 @@ if TYPE_CHECKING:
 def compute(
     model: str, *, outputs: str | Iterable[str] = "rate", method: str | None = None,
     at: Mapping[str, Any] | None = None,
-    precision: float | str | None = None, max_duration: float | str | None = None, duration: float | str | None = None,
+    precision: float | str | None = None, floor: float | str | None = None,
+    max_duration: float | str | None = None, duration: float | str | None = None,
     seed: int | None = None, bin_width: float | str | None = None, modulation: float | str | None = None,
     monte_carlo: Mapping[str, Any] | None = None, cores: int | None = None, progress: bool | None = None,
     **parameters: Any,
@@ -33,7 +34,7 @@ def compute(
         By default the most accurate analytic one that covers all the points.
     at : dict, optional
         Abscissae of curves, such as ``{"frequency": [1, 10, 100]}``. Each becomes a last dimension.
-    precision, max_duration, duration, seed, bin_width, modulation : number or str, optional
+    precision, floor, max_duration, duration, seed, bin_width, modulation : number or str, optional
         The settings of a simulation, as under ``monte_carlo`` in a sweep file: ``precision="0.5%"``.
     monte_carlo : dict, optional
         The same settings together, as in a sweep.
@@ -42,8 +43,9 @@ def compute(
     progress : bool, optional
         Whether to show a bar. By default one appears after a second, in a terminal or a notebook.
     **parameters : number, str, array_like, range, dict or xarray.DataArray
-        In ms, mV and Hz, or as text with a unit. A dict is a range as in a sweep file. Arrays broadcast as in numpy,
-        and DataArrays by their dimensions. An abscissa may be given here too, and then broadcasts like a parameter.
+        In ms, mV, Hz, pF, nS and pA, or as text with a unit. A dict is a range as in a sweep file. Arrays broadcast as
+        in numpy, and DataArrays by their dimensions. An abscissa may be given here too, and then broadcasts like a
+        parameter.
 
     Returns
     -------
@@ -74,15 +76,16 @@ def compute(
     ('mu', 'frequency')
     """
     from ._labels import to_dataset
-    simulation = merge_settings(monte_carlo, precision=precision, max_duration=max_duration, duration=duration,
-                                seed=seed, bin_width=bin_width, modulation=modulation)
+    simulation = merge_settings(monte_carlo, precision=precision, floor=floor, max_duration=max_duration,
+                                duration=duration, seed=seed, bin_width=bin_width, modulation=modulation)
     fields = model_fields(model, as_names(outputs), method, simulation, cores)
     return to_dataset(evaluate_once(fields, parameters, at, Progress(str(model), "points", progress)))
 
 
 def function(
     model: str, *, output: str = "rate", method: str | None = None,
-    precision: float | str | None = None, max_duration: float | str | None = None, duration: float | str | None = None,
+    precision: float | str | None = None, floor: float | str | None = None,
+    max_duration: float | str | None = None, duration: float | str | None = None,
     seed: int | None = None, bin_width: float | str | None = None, modulation: float | str | None = None,
     monte_carlo: Mapping[str, Any] | None = None, cores: int | None = None, progress: bool | None = None,
     **parameters: Any,
@@ -94,7 +97,7 @@ def function(
     model : str
     output : str, default "rate"
         A curve takes its abscissa as one more parameter, and a response is complex.
-    method, precision, max_duration, duration, seed, bin_width, modulation, monte_carlo, cores, progress
+    method, precision, floor, max_duration, duration, seed, bin_width, modulation, monte_carlo, cores, progress
         As for `compute`. The default method is chosen for each call.
     **parameters
         Values for every call.
@@ -112,8 +115,8 @@ def function(
     >>> abs(response(frequency=[1, 100])).round(2)
     array([2.94, 0.93])
     """
-    simulation = merge_settings(monte_carlo, precision=precision, max_duration=max_duration, duration=duration,
-                                seed=seed, bin_width=bin_width, modulation=modulation)
+    simulation = merge_settings(monte_carlo, precision=precision, floor=floor, max_duration=max_duration,
+                                duration=duration, seed=seed, bin_width=bin_width, modulation=modulation)
     fields = model_fields(model, one_output(output), method, simulation, cores)
     shown = show_call("function", model, output=None if output == "rate" else output, method=method, **parameters,
                       **simulation)

@@ -17,7 +17,7 @@ from ._warning import warn
 # Attributes of the quantities of pint, Brian2, astropy and neo, whose units numpy would drop in silence.
 QUANTITY_ATTRIBUTES = ("dimensionality", "dim", "unit")
 # The units in which a sweep or a network takes a plain number.
-PLAIN_UNITS = (None, "", "1", "ms", "mV", "Hz", "pA", "pF")
+PLAIN_UNITS = (None, "", "1", "ms", "mV", "Hz", "pA", "pF", "nS")
 
 
 def is_data_array(value: object) -> bool:

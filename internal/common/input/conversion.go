@@ -21,7 +21,7 @@ type Written struct {
 // Otherwise a warning, if it is not empty, concerns the one at that position.
 func CheckVocabulary(model *kernels.Model, written []Written) (at int, warning string, err error) {
 	c := converter{model: model, written: written}
-	if !c.has("tau_m") { // the model is dimensionless
+	if !c.has("tau_m") && !c.has("c_m") { // the model is dimensionless
 		return 0, "", nil
 	}
 	var conversions []string
@@ -79,14 +79,16 @@ func (c *converter) find(ours string) int {
 func (c *converter) convert(w Written) string {
 	name, known := ownName(c.model, w.Name)
 	switch {
+	case c.has("v_t") && isAmong(w.Name, "V_th"):
+		return c.thresholdBesidePeak(w)
+	case c.has("c_m"):
+		return c.fromPyNN(w)
 	case !known && isAmong(w.Name, restNames...):
 		return c.fromRest(w)
 	case !known:
 		return c.convertQuantity(w)
 	case name == "mu" && hasUnitOf(current, w.Text):
 		return c.currentToMu(w)
-	case c.has("v_t") && isAmong(w.Name, "V_th"):
-		return c.thresholdBesidePeak(w)
 	}
 	return ""
 }
@@ -202,6 +204,9 @@ func (c *converter) thresholdBesidePeak(threshold Written) string {
 		if name != "v_th" || isAmong(w.Name, "V_th") {
 			continue
 		}
+		if c.hasHardThreshold() {
+			return "with delta_t = 0 the threshold is v_th: write NEST's V_th as v_th, and leave " + w.Name + " out"
+		}
 		if threshold.Text == "" || w.Text == "" {
 			return nestThreshold
 		}
@@ -213,6 +218,9 @@ func (c *converter) thresholdBesidePeak(threshold Written) string {
 // checkThreshold warns of NEST's spelling V_th in an exponential neuron that has no v_t. At or below the default of
 // v_t, the model's own warning says the same.
 func (c *converter) checkThreshold() (at int, warning string) {
+	if c.hasHardThreshold() {
+		return c.checkHardThreshold()
+	}
 	at = slices.IndexFunc(c.written, func(w Written) bool { return w.Name == "V_th" })
 	if at < 0 || !c.has("v_t") || c.find("v_t") >= 0 {
 		return 0, ""

@@ -24,7 +24,8 @@ func (m *MixedUnits) Add(text string) {
 		return
 	}
 	suffix := strings.TrimSpace(text[len(leadingNumber.FindString(text)):])
-	if m.unit == "" && writtenUnits[strings.ToLower(micro.Replace(suffix))].factor != nil {
+	unit := micro.Replace(suffix)
+	if m.unit == "" && (writtenUnits[strings.ToLower(unit)].factor != nil || furtherUnits[unit].factor != nil) {
 		m.unit = suffix
 	}
 }
@@ -35,7 +36,7 @@ func (m *MixedUnits) Warning(own kernels.Unit) string {
 		return ""
 	}
 	other, err := Quantity(m.bare+" "+m.unit, own)
-	if err != nil {
+	if asWritten, _ := Quantity(m.bare, own); err != nil || other == asWritten {
 		return ""
 	}
 	return fmt.Sprintf("%[1]s has no unit, so it is read as %[1]s %[2]s, and not as %[1]s %[3]s (%[4]g %[2]s) like "+

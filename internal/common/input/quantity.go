@@ -47,13 +47,26 @@ var writtenUnits = map[string]writtenUnit{
 	"ns":   {Nanosiemens, nil},
 }
 
+// furtherUnits count only where their kind of quantity is expected, and only as they are spelt. Elsewhere they could be
+// taken for times, or for names.
+var furtherUnits = map[string]writtenUnit{
+	"pS": {Nanosiemens, big.NewRat(1, 1e3)},
+	"uS": {Nanosiemens, big.NewRat(1e3, 1)},
+	"mS": {Nanosiemens, big.NewRat(1e6, 1)},
+	"S":  {Nanosiemens, big.NewRat(1e9, 1)},
+	"uA": {Picoampere, big.NewRat(1e6, 1)},
+	"A":  {Picoampere, big.NewRat(1e12, 1)},
+	"uF": {Picofarad, big.NewRat(1e6, 1)},
+	"F":  {Picofarad, big.NewRat(1e12, 1)},
+}
+
 var unitChoices = map[kernels.Unit]string{
 	kernels.Millisecond:   "this is a time, in us, ms, s, min or h",
 	kernels.Millivolt:     "this is a voltage, in uV, mV or V",
 	kernels.Hertz:         "this is a rate, in Hz or kHz",
-	Picoampere:            "this is a current, in pA or nA",
-	Picofarad:             "this is a capacitance, in pF or nF",
-	Nanosiemens:           "this is a conductance, in nS",
+	Picoampere:            "this is a current, in pA, nA, uA or A",
+	Picofarad:             "this is a capacitance, in pF, nF, uF or F",
+	Nanosiemens:           "this is a conductance, in pS, nS, uS, mS or S",
 	kernels.Dimensionless: "this number has no unit",
 }
 
@@ -116,6 +129,9 @@ func checkNumber(text, digits, suffix string) error {
 }
 
 func findUnit(name string, want kernels.Unit) (writtenUnit, error) {
+	if further, known := furtherUnits[micro.Replace(name)]; known && further.base == want {
+		return further, nil
+	}
 	written, known := writtenUnits[strings.ToLower(micro.Replace(name))]
 	if known && written.base == want {
 		return written, nil

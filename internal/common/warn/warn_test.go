@@ -57,6 +57,17 @@ func TestSuspiciousParametersBringOneWarning(t *testing.T) {
 		"inhibitory-network k=10 delta=0.1 kicks=3":    "kicks has no effect",
 		"driven-cubic tau_r_cv=0.5":                    "tau_r_cv has no effect",
 		"driven-cubic amplitude=0 phase=1 noise=0.003": "phase has no effect",
+		"adex rate_e=2400 q_e=1.5e-9":                  "q_e looks like siemens",
+		"adex rate_i=100,3000 q_i=0.005":               "q_i looks like siemens or uS",
+		"adex g_l=1e-8":                                "g_l looks like siemens",
+		"adex a=0,4e-9":                                "a looks like siemens",
+		"adex c_m=0.281":                               "c_m looks like farads or nF",
+		"adex b=0.0805":                                "b looks like amperes or nA",
+		"adex tau_w=0.5":                               "tau_w looks like seconds",
+		"adex v_reset=-0.065":                          "v_reset looks like volts",
+		"adex v_th=-50.4":                              "beyond its cut-off",
+		"adex delta_t=0 v_t=-55":                       "v_t has no effect",
+		"adex v_rest=0":                                "measured from rest",
 	} {
 		if got := request(text).Parameters(); len(got) != 1 || !strings.Contains(got[0], want) {
 			t.Errorf("%s: got %q, want one with %q", text, got, want)
@@ -70,6 +81,9 @@ func TestOrdinaryParametersBringNone(t *testing.T) {
 		"lif v_rest=-49 v_th=-50 v_reset=-60",     // the CUBA benchmark
 		"eif v_rest=-70.6 v_t=-50.4 v_th=20 v_reset=-48",
 		"lif sigma_2=0,1,2 tau_s_2=5",
+		"adex rate_e=0,12000 rate_i=0,3000 a=0 b=0 delta_t=0.5 v_th=-47.5",
+		"adex rate_e=1300 q_e=6 q_i=67 a=0 b=0 delta_t=0 v_rest=-60 v_th=-50",
+		"adex rate_e=2e6 q_e=0.002 v_th=0 tau_r=0 a=-2 b=0,0.1,60", // the diffusion limit
 		"lif tau_s=0.001,0.1,10",
 		"lif tau_m=1 tau_r=0.005 v_th=1 v_reset=0 mu=0.05 sigma=0.01",
 		"qif v_reset=-1000 v_th=1000 v_t=0",

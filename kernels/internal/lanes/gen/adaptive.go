@@ -123,11 +123,15 @@ func (p *adaptiveStep) finish(stages [4]stage, conductances [2]float) {
 	}
 	voltage := integral(p.freeLength, func(s stage) float { return s.speed }).add(p.voltage)
 	excess := p.excess(voltage, stages[3])
-	// A long interval has no more tolerance than one of this many bins.
+	// A long interval has no more tolerance than one of this many bins. Age cannot serve here: the steps would depend on
+	// when the caller clears it, and regular trains would lock to that.
 	const longest = 10
-	tolerance := p.loadFloat("Age").add(p.length).min(p.number(longest)).mul(p.uniform("Tolerance"))
+	before := p.loadFloat("CappedAge")
+	age := before.add(p.length).min(p.number(longest))
+	tolerance := age.mul(p.uniform("Tolerance"))
 	accepted, fired := excess.atMost(tolerance), excess.abs().atMost(tolerance)
 	accepted.choose(p.number(1), p.length.sub(excess)).store("StepLimit")
+	fired.choose(p.number(0), accepted.choose(age, before)).store("CappedAge")
 
 	voltage = accepted.choose(voltage.max(p.uniform("Lowest")), p.voltage)
 	fired.choose(p.uniform("Reset"), voltage).store("Voltage")

@@ -34,6 +34,7 @@ var adaptiveState = structure{
 		{name: "BinLeft", doc: "time until the next pulses"},
 		{name: "RefractoryLeft", doc: "what is left of the refractory period"},
 		{name: "StepLimit", doc: "the length to try after a rejected step, and otherwise 1"},
+		{name: "CappedAge", doc: "time since the last spike, up to a few bins"},
 		{name: "Elapsed", doc: "time since the caller cleared it"},
 		{name: "FreeTime", doc: "the same outside refractory periods"},
 		{name: "Area", doc: "the integral of Voltage over FreeTime"},
