@@ -30,7 +30,7 @@ type refusal string
 func (r refusal) Error() string { return string(r) }
 
 func chunkBytes(conn *nats.Conn) int {
-	const headerRoom = 512
+	const headerRoom = 128 // the three headers of a chunk take 110 bytes
 	return max(int(conn.MaxPayload())-headerRoom, headerRoom)
 }
 

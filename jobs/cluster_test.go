@@ -105,12 +105,14 @@ func (l *ledger) Record(_ context.Context, batches []*sweep.Batch) error {
 type cluster struct {
 	tb       testing.TB
 	endpoint jobs.Endpoint
+	// outside is set for a server that is not the coordinator's own.
+	outside bool
 }
 
 func newCluster(tb testing.TB) *cluster {
 	b := must(broker.Start(broker.Config{}))
 	tb.Cleanup(b.Close)
-	return &cluster{tb, b.Endpoint()}
+	return &cluster{tb: tb, endpoint: b.Endpoint()}
 }
 
 func (c *cluster) connect() *nats.Conn {
@@ -163,7 +165,7 @@ const shortLease = 400 * time.Millisecond
 
 func (c *cluster) dispatch(config jobs.DispatcherConfig, parts ...*sweep.Part) *dispatcher {
 	d := &dispatcher{tb: c.tb, ledger: &ledger{points: map[string]map[int64]entry{}}}
-	config.InMemory = true
+	config.InMemory = !c.outside
 	d.Dispatcher = must(jobs.NewDispatcher(context.Background(), c.connect(), d.ledger, config))
 	d.process = c.start(d.Run)
 	must(0, d.Add(parts))
@@ -181,11 +183,18 @@ func workerConfig(cores int, model *kernels.Model) jobs.WorkerConfig {
 
 func (d *dispatcher) await(what string, happened func() bool) {
 	d.tb.Helper()
+	if !eventually(happened) {
+		d.tb.Fatalf("timed out waiting for %s; %+v", what, d.Progress())
+	}
+}
+
+func eventually(happened func() bool) bool {
 	for start := time.Now(); !happened(); time.Sleep(10 * time.Millisecond) {
 		if time.Since(start) > time.Minute {
-			d.tb.Fatalf("timed out waiting for %s; %+v", what, d.Progress())
+			return false
 		}
 	}
+	return true
 }
 
 // finish waits for a part, checks the value of each point that is ok, and returns the outcomes of the others.

@@ -33,7 +33,9 @@ func (c *jobContext) Err() error {
 func compute(ctx *jobContext, plan *plan, job jobMessage, r *report, log *slog.Logger) {
 	start := time.Now()
 	var overdue atomic.Bool // reading the clock for each point would cost as much as an analytic point
-	defer time.AfterFunc(job.Budget, func() { overdue.Store(true) }).Stop()
+	if job.Span.Len() > 1 {
+		defer time.AfterFunc(job.Budget, func() { overdue.Store(true) }).Stop()
+	}
 
 	evaluator, setupErr := plan.Model.Evaluator(plan.Methods[0], plan.layout, plan.Simulation)
 	width := plan.layout.Width()

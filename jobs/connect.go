@@ -11,6 +11,7 @@ import (
 	"net"
 	"net/url"
 	"strings"
+	"syscall"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -36,7 +37,8 @@ func (e Endpoint) Connect(ctx context.Context, log *slog.Logger) (*nats.Conn, er
 		nats.MaxReconnects(-1), nats.ReconnectWait(retryPause), nats.ReconnectJitter(time.Second, time.Second),
 		// Do not buffer while disconnected: the messages would be stale, and every sender copes with their loss.
 		nats.ReconnectBufSize(-1),
-		nats.PingInterval(requestTimeout), nats.MaxPingsOutstanding(3),
+		// A ping costs as much as a job. A server that does not answer one before the next is due counts as lost.
+		nats.PingInterval(3 * requestTimeout), nats.MaxPingsOutstanding(1),
 		nats.DisconnectErrHandler(func(_ *nats.Conn, err error) {
 			if err != nil {
 				log.Warn("lost the connection; trying again", "cause", err)
@@ -45,9 +47,7 @@ func (e Endpoint) Connect(ctx context.Context, log *slog.Logger) (*nats.Conn, er
 		nats.ReconnectHandler(func(conn *nats.Conn) {
 			log.Info("connected again", "server", redact(conn.ConnectedUrl()))
 		}),
-		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) {
-			log.Warn("NATS reported an error", "cause", err)
-		}),
+		nats.ErrorHandler(logErrors(log)),
 	}, e.Options...)
 
 	// Try the addresses one by one. The NATS client would report only the last error, which may hide a refusal.
@@ -69,6 +69,20 @@ func (e Endpoint) Connect(ctx context.Context, log *slog.Logger) (*nats.Conn, er
 	return nil, failure
 }
 
+// logErrors returns a handler of the server's errors. A limit can cause one for every job, so it logs few of a kind.
+func logErrors(log *slog.Logger) nats.ErrHandler {
+	var lastOfALimit time.Time // the client calls its handlers one after another
+	return func(_ *nats.Conn, _ *nats.Subscription, err error) {
+		if errors.Is(err, nats.ErrPermissionViolation) || errors.Is(err, nats.ErrMaxSubscriptionsExceeded) {
+			if time.Since(lastOfALimit) < time.Minute {
+				return
+			}
+			lastOfALimit = time.Now()
+		}
+		log.Warn("NATS reported an error", "cause", err)
+	}
+}
+
 // dial adds cancellation, which nats.Connect lacks.
 func dial(ctx context.Context, address string, options []nats.Option) (*nats.Conn, error) {
 	type outcome struct {
@@ -81,6 +95,10 @@ func dial(ctx context.Context, address string, options []nats.Option) (*nats.Con
 	result := make(chan outcome)
 	go func() {
 		conn, err := nats.Connect(address, options...)
+		if err == nil {
+			// The max_payload of an account comes just after the handshake.
+			_ = conn.FlushTimeout(requestTimeout)
+		}
 		select {
 		case result <- outcome{conn, err}:
 		case <-ctx.Done():
@@ -111,6 +129,11 @@ func describeFailure(address string, err error) error {
 		errors.Is(err, nats.ErrAuthExpired),
 		errors.Is(err, nats.ErrAuthRevoked):
 		return fmt.Errorf("%w by %s: the token or the credentials are wrong (%w)", ErrRefused, address, err)
+	case strings.Contains(strings.ToLower(err.Error()), "connections exceeded"):
+		return fmt.Errorf("connecting to %s: %w; raise max_connections, or run fewer workers with more cores each",
+			address, err)
+	case errors.Is(err, syscall.EPIPE), errors.Is(err, syscall.ECONNRESET): // its reason may be lost with the socket
+		return fmt.Errorf("connecting to %s: it hung up, as a server does at its max_connections (%w)", address, err)
 	case untrusted, unknownAuthority:
 		return fmt.Errorf("%w to trust %s: its certificate is not the expected one (%w)", ErrRefused, address, err)
 	case errors.Is(err, nats.ErrSecureConnWanted), network != nil && network.Op == "remote error":

@@ -4,9 +4,7 @@ import (
 	"cmp"
 	"context"
 	"crypto/rand"
-	"encoding/json"
 	"errors"
-	"fmt"
 	"log/slog"
 	mathrand "math/rand/v2"
 	"sync"
@@ -29,7 +27,8 @@ type DispatcherConfig struct {
 	// Owner identifies this coordinator among others on the server, in letters and digits. A coordinator that keeps
 	// it across a restart clears its old jobs and receives the reports still in flight. The default is random.
 	Owner string
-	// JobTime is how long a job should take. The default is a second. It grows in proportion beyond 2,000 cores.
+	// JobTime is how long a job should take. The default is a second. It grows in proportion beyond 10,000 cores,
+	// or 2,000 with a replicated queue.
 	JobTime time.Duration
 	// Lease is how long a silent worker keeps its jobs. The default is DefaultLease.
 	Lease time.Duration
@@ -37,6 +36,8 @@ type DispatcherConfig struct {
 	Stall time.Duration
 	// InMemory keeps the queue off the server's disk.
 	InMemory bool
+	// Domain is the JetStream domain that is to hold the queue. The default is that of the connected server.
+	Domain string
 	// Log receives warnings. The default discards them.
 	Log *slog.Logger
 }
@@ -56,8 +57,9 @@ type Dispatcher struct {
 	stream        jetstream.Stream
 	ledger        Ledger
 	subscriptions []*nats.Subscription
-	// wake signals the goroutine that writes to the ledger that there are pending writes.
-	wake chan struct{}
+	// wake tells the goroutine that writes to the ledger that there are pending writes, and hurry that it is not to
+	// wait for more.
+	wake, hurry chan struct{}
 
 	mu        sync.Mutex
 	schedule  schedule
@@ -74,6 +76,13 @@ type Dispatcher struct {
 	reported map[ObstacleKind]string
 	hadWork  bool
 
+	codec     jobCodec
+	leases    leaseAgreement
+	admission admission
+	trouble   trouble
+	// lastMissing is when a job was last found to be missing from the queue.
+	lastMissing time.Time
+
 	lostJobs, droppedReports int64
 }
 
@@ -87,40 +96,52 @@ func NewDispatcher(
 	config.Stall = cmp.Or(config.Stall, 10*time.Minute)
 	config.Log = cmp.Or(config.Log, slog.New(slog.DiscardHandler))
 	d := &Dispatcher{
-		config: config, conn: conn, ledger: ledger, wake: make(chan struct{}, 1), workers: map[string]knownWorker{},
-		reported: map[ObstacleKind]string{}, workersSince: time.Now(),
+		config: config, conn: conn, ledger: ledger, workers: map[string]knownWorker{},
+		wake: make(chan struct{}, 1), hurry: make(chan struct{}, 1),
+		leases:    leaseAgreement{heard: map[time.Duration]time.Time{}},
+		admission: admission{inbox: conn.NewInbox() + "."},
+		reported:  map[ObstacleKind]string{}, workersSince: time.Now(),
 		// A random start keeps a report from before a restart from matching a new job.
 		schedule: schedule{jobTime: config.JobTime, lastID: mathrand.Uint64() >> 1, tasks: map[string]*task{}},
 	}
 	var err error
-	if d.js, err = jetstream.New(conn); err != nil {
+	if d.js, err = newJetStream(conn, config.Domain); err != nil {
 		return nil, err
 	}
 	if d.stream, err = d.awaitQueue(ctx); err != nil {
 		return nil, err
 	}
+	d.adoptSettings(d.stream.CachedInfo().Config)
 	d.purge(ownerPrefix(config.Owner))
+	if err := denial(conn.LastError()); err != nil { // the purge has tried to publish a job
+		return nil, err
+	}
+	if err := d.subscribe(); err != nil {
+		d.unsubscribe()
+		return nil, err
+	}
+	d.leases.listeningSince = time.Now()
+	d.broadcast(discoverySubject, "")
+	return d, nil
+}
 
+func (d *Dispatcher) subscribe() error {
 	uploads := assembler{}
 	for subject, handler := range map[string]nats.MsgHandler{
-		reportPrefix + config.Owner: func(message *nats.Msg) { d.onReport(message, uploads) },
-		planPrefix + config.Owner:   d.onPlanRequest,
-		heartbeatSubject:            d.onHeartbeat,
+		reportPrefix + d.config.Owner: func(message *nats.Msg) { d.onReport(message, uploads) },
+		planPrefix + d.config.Owner:   d.onPlanRequest,
+		heartbeatSubject:              d.onHeartbeat,
+		leaseSubject:                  d.onLease,
+		d.admission.inbox + ">":       d.onConfirmation,
 	} {
-		subscription, err := conn.Subscribe(subject, handler)
-		if err == nil {
-			d.subscriptions = append(d.subscriptions, subscription)
-			err = subscription.SetPendingLimits(-1, 2*maxBacklogBytes)
-		}
+		subscription, err := subscribe(d.conn, subject, handler)
 		if err != nil {
-			d.unsubscribe()
-			return nil, fmt.Errorf("subscribing to %s: %w", subject, err)
+			return err
 		}
+		d.subscriptions = append(d.subscriptions, subscription)
+		_ = subscription.SetPendingLimits(-1, 2*maxBacklogBytes) // it fails only if the connection is gone
 	}
-	d.broadcast(discoverySubject, "")
-	// Make sure that the server knows the subscriptions. If this fails, the client resends them on reconnecting.
-	_ = conn.FlushTimeout(requestTimeout)
-	return d, nil
+	return nil
 }
 
 func (d *Dispatcher) unsubscribe() {
@@ -141,18 +162,7 @@ func (d *Dispatcher) Run(ctx context.Context) error {
 		d.watchObstacles(running)
 		return nil
 	})
-	group.Go(func() error {
-		for {
-			select {
-			case <-d.wake:
-				if err := d.record(running); err != nil && running.Err() == nil {
-					return err
-				}
-			case <-running.Done():
-				return nil
-			}
-		}
-	})
+	group.Go(func() error { return d.recordLoop(running) })
 	err := group.Wait()
 	d.Pause()
 	d.unsubscribe()
@@ -163,40 +173,6 @@ func (d *Dispatcher) Run(ctx context.Context) error {
 	}
 	d.withdraw(ownerPrefix(d.config.Owner))
 	return err
-}
-
-// record writes all pending results in one transaction.
-func (d *Dispatcher) record(ctx context.Context) error {
-	d.mu.Lock()
-	writes := d.pending
-	d.mu.Unlock()
-	if len(writes) == 0 {
-		return nil
-	}
-	batches := make([]*sweep.Batch, len(writes))
-	var points int64
-	for i, write := range writes {
-		batches[i] = write.batch
-		points += write.newPoints
-	}
-	start := time.Now()
-	if err := d.ledger.Record(ctx, batches); err != nil {
-		return err
-	}
-
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	if points >= 1000 { // a small transaction's time is overhead, not a cost per point
-		d.writeCost.add(time.Since(start), points, 1)
-	}
-	d.pending = append([]*pendingWrite(nil), d.pending[len(writes):]...)
-	for _, write := range writes {
-		if d.schedule.recorded(write) {
-			d.broadcast(dropSubject, partPrefix(d.config.Owner, write.task.id))
-		}
-	}
-	d.fillWindow()
-	return nil
 }
 
 // Add starts dispatching parts. Those that are being dispatched already go on as they are.
@@ -267,35 +243,6 @@ func (d *Dispatcher) Done(ctx context.Context, name string) <-chan error {
 	}()
 	return result
 }
-
-// fillWindow issues jobs until the window of open jobs is full. The caller holds the lock.
-func (d *Dispatcher) fillWindow() {
-	for !d.paused {
-		j := d.schedule.issue(time.Now())
-		if j == nil {
-			return
-		}
-		d.publish(j)
-	}
-}
-
-// publish puts a job in the queue. It waits for no acknowledgement, since reconcile finds any job that is missing.
-func (d *Dispatcher) publish(j *job) {
-	const renewalsPerLease = 5
-	data, _ := json.Marshal(jobMessage{
-		Owner:     d.config.Owner,
-		Part:      j.task.id,
-		ID:        j.id,
-		Span:      j.span,
-		Budget:    max(2*j.expected, shortestBudget),
-		Heartbeat: d.config.Lease / renewalsPerLease,
-		Stall:     d.config.Stall,
-		Alone:     j.alone(),
-	})
-	_ = d.conn.Publish(d.subject(j), data)
-}
-
-func (d *Dispatcher) subject(j *job) string { return jobSubject(d.config.Owner, j.task.id, j.id) }
 
 // broadcast sends a message to all workers, with no guarantee of delivery. Losing one only wastes computing time.
 func (d *Dispatcher) broadcast(subject, text string) {

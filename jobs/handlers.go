@@ -10,22 +10,33 @@ import (
 
 // This file holds the Dispatcher's handlers of messages from workers.
 
-// onReport receives a report, or one chunk of it, and answers whether it was accepted.
+// onReport receives a report, a bundle of them, or one chunk of either. If the sender waits for an answer, it says
+// whether they were accepted.
 func (d *Dispatcher) onReport(message *nats.Msg, uploads assembler) {
-	data, whole, err := uploads.add(message)
+	var reports []*report
+	data, whole, failure := uploads.add(message)
 	if whole {
-		var r *report
-		if r, err = decodeReport(data); err == nil {
-			err = d.accept(r)
+		reports, failure = decodeReports(data)
+	}
+	if failure != nil {
+		d.noteDroppedReport(failure)
+	}
+	for _, r := range reports {
+		if err := d.accept(r); err != nil {
+			d.noteDroppedReport(err)
+			failure = err
 		}
 	}
-	if err != nil {
-		d.mu.Lock()
-		d.droppedReports++
-		d.mu.Unlock()
-		d.config.Log.Warn("dropped a worker's report", "cause", err)
+	if message.Reply != "" {
+		respond(message, &nats.Msg{}, failure)
 	}
-	respond(message, &nats.Msg{}, err)
+}
+
+func (d *Dispatcher) noteDroppedReport(cause error) {
+	d.mu.Lock()
+	d.droppedReports++
+	d.mu.Unlock()
+	d.config.Log.Warn("dropped a worker's report", "cause", cause)
 }
 
 // accept validates a report, applies it to the schedule, and queues its results for the ledger.
@@ -55,11 +66,8 @@ func (d *Dispatcher) accept(r *report) error {
 		d.broadcast(dropSubject, d.subject(j))
 	}
 	if write != nil {
-		d.pending = append(d.pending, write)
-		select {
-		case d.wake <- struct{}{}:
-		default:
-		}
+		d.trouble = trouble{}
+		d.queueWrite(write)
 	}
 	d.fillWindow()
 	return nil
@@ -79,19 +87,20 @@ func (d *Dispatcher) onPlanRequest(message *nats.Msg) {
 }
 
 type knownWorker struct {
-	WorkerInfo
+	heartbeat
 	lastHeartbeat time.Time
 }
 
 // onHeartbeat updates the list of workers. A heartbeat with no cores means that the worker is leaving.
 func (d *Dispatcher) onHeartbeat(message *nats.Msg) {
 	const maxCores = 1 << 16
-	var info WorkerInfo
+	var info heartbeat
 	if json.Unmarshal(message.Data, &info) != nil || info.Cores < 0 || info.Cores > maxCores {
 		return
 	}
 	d.mu.Lock()
 	defer d.mu.Unlock()
+	d.noteWorkerTrouble(info)
 	if info.Cores == 0 {
 		d.forget(info.ID)
 		return

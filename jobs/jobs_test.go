@@ -55,6 +55,32 @@ func TestAWorkerHoldsOnlyAJobForEachCore(t *testing.T) {
 	d.requireAllOK(part)
 }
 
+func TestAWorkerWithManyCoresBundlesItsReports(t *testing.T) {
+	t.Parallel()
+	const cores = 64
+	c := newCluster(t)
+	part := toyPart(0, cores)
+	d := c.dispatch(jobs.DispatcherConfig{JobTime: time.Hour, Lease: time.Hour}, part)
+	reports := c.subscribe("ifsweep1.report.>")
+	release := make(chan struct{})
+	conn := c.connect()
+	model := toyModel(func(ctx context.Context, _ float64) error { return computeUntil(ctx, release) })
+	c.start(func(ctx context.Context) error { return jobs.Work(ctx, conn, workerConfig(cores, model)) })
+	// A heartbeat says so only after two seconds, when the jobs are long enough for their reports to wait.
+	d.await("a job on each core", func() bool {
+		workers := d.Progress().Workers
+		return len(workers) == 1 && workers[0].Busy == cores
+	})
+	if n := conn.NumSubscriptions(); n > 5 {
+		t.Errorf("%d subscriptions", n)
+	}
+	close(release)
+	d.requireAllOK(part)
+	if n, _, _ := reports.Pending(); n > cores/4 || d.HasMissedAJob() {
+		t.Errorf("%d jobs took %d messages", cores, n)
+	}
+}
+
 func TestALongPointKeepsItsLease(t *testing.T) {
 	t.Parallel()
 	c := newCluster(t)
@@ -250,6 +276,8 @@ func TestBadReportsAreDroppedAndCounted(t *testing.T) {
 		"malformed header":        []byte("\x03\x00\x00\x00{{{"),
 		"truncated":               report(5, 1, kernels.OK).With(7)[:20],
 		"other kernel version":    outdated.With(7),
+		"truncated bundle":        report(5, 1, kernels.OK).Bundled(nil, 7)[:30],
+		"bad report in a bundle":  report(6, 1, kernels.OK).Bundled(report(5, 1, kernels.OK).Bundled(nil, 10), -7),
 		"oversized":               make([]byte, jobs.MaxReportBytes+1),
 		"too few values":          report(5, 2, kernels.OK).With(7),
 		"too many values":         report(5, 1, kernels.OK).With(7, 7),

@@ -1,10 +1,11 @@
 package jobs
 
 import (
-	"context"
+	"errors"
 	"fmt"
 	"time"
 
+	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 )
 
@@ -26,6 +27,8 @@ const (
 	heartbeatSubject = "ifsweep1.presence"
 	// discoverySubject asks all workers to send a heartbeat now.
 	discoverySubject = "ifsweep1.roll-call"
+	// leaseSubject carries each dispatcher's lease.
+	leaseSubject = "ifsweep1.lease"
 )
 
 // requestTimeout bounds one request to the server or to a coordinator.
@@ -39,41 +42,19 @@ func jobSubject(owner, part string, id uint64) string {
 	return fmt.Sprintf("%s%016x", partPrefix(owner, part), id)
 }
 
-// ensureQueue creates the stream and its consumer where they are missing.
-func ensureQueue(ctx context.Context, js jetstream.JetStream, config DispatcherConfig) (jetstream.Stream, error) {
-	stream, err := js.Stream(ctx, streamName)
-	if err != nil {
-		if stream, err = createStream(ctx, js, config); err != nil {
-			return nil, fmt.Errorf("creating the job queue: %w", err)
-		}
+// apiPrefix returns the start of the subjects of JetStream's API in a domain, which may be empty.
+func apiPrefix(domain string) string {
+	if domain == "" {
+		return jetstream.DefaultAPIPrefix
 	}
-	_, err = stream.CreateOrUpdateConsumer(ctx, jetstream.ConsumerConfig{
-		Durable: consumerName, AckPolicy: jetstream.AckExplicitPolicy, AckWait: config.Lease,
-		// The Dispatcher bounds the jobs and counts their attempts, so the server is to do neither.
-		MaxDeliver: -1, MaxAckPending: -1, MaxWaiting: 1 << 20,
-	})
-	if err != nil {
-		return nil, fmt.Errorf("creating the job queue's consumer: %w", err)
-	}
-	return stream, nil
+	return "$JS." + domain + ".API."
 }
 
-func createStream(ctx context.Context, js jetstream.JetStream, config DispatcherConfig) (jetstream.Stream, error) {
-	settings := jetstream.StreamConfig{
-		Name:      streamName,
-		Subjects:  []string{jobPrefix + ">"},
-		Retention: jetstream.WorkQueuePolicy,
-		Discard:   jetstream.DiscardNew,
-	}
-	if config.InMemory {
-		settings.Storage = jetstream.MemoryStorage
-	}
-	if js.Conn().ConnectedClusterName() != "" {
-		replicated := settings
-		replicated.Replicas = 3 // survives the loss of a node; a smaller cluster falls back on one replica
-		if stream, err := js.CreateStream(ctx, replicated); err == nil || ctx.Err() != nil {
-			return stream, err
-		}
-	}
-	return js.CreateStream(ctx, settings)
+func newJetStream(conn *nats.Conn, domain string) (jetstream.JetStream, error) {
+	return jetstream.NewWithAPIPrefix(conn, apiPrefix(domain))
+}
+
+// isMissing reports whether the server says that the queue does not exist.
+func isMissing(err error) bool {
+	return errors.Is(err, jetstream.ErrStreamNotFound) || errors.Is(err, jetstream.ErrConsumerNotFound)
 }

@@ -3,57 +3,54 @@ package jobs
 import (
 	"cmp"
 	"context"
-	"errors"
-	"fmt"
 	"time"
 
-	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 )
 
 // This file reconciles the queue with the schedule, so that the broker may lose messages or all of its storage.
 
-// awaitQueue creates the queue. It retries for a few seconds, since a cluster may still be electing its leader.
-func (d *Dispatcher) awaitQueue(ctx context.Context) (jetstream.Stream, error) {
-	const attempts = 6
-	for attempt := 1; ; attempt++ {
-		stream, err := d.repairQueue(ctx)
-		disabled := errors.Is(err, jetstream.ErrJetStreamNotEnabled) ||
-			errors.Is(err, jetstream.ErrJetStreamNotEnabledForAccount) ||
-			(errors.Is(err, nats.ErrNoResponders) && d.conn.ConnectedClusterName() == "")
-		switch {
-		case disabled:
-			return nil, fmt.Errorf("%w; the NATS server needs JetStream (nats-server -js)", err)
-		case err == nil || attempt == attempts || !sleep(ctx, time.Second):
-			return stream, err
-		}
-	}
-}
-
-func (d *Dispatcher) repairQueue(ctx context.Context) (jetstream.Stream, error) {
-	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
-	defer cancel()
-	return ensureQueue(ctx, d.js, d.config)
-}
-
 // reconcileInterval is a second, or less with a short lease.
 func (d *Dispatcher) reconcileInterval() time.Duration { return min(time.Second, d.config.Lease/4) }
 
-// reconcileLoop reconciles the queue at every interval until ctx ends, and rebuilds the queue if it is gone.
+// A reconciliation is what one round of reconcile passes to the next.
+type reconciliation struct {
+	round int
+	// suspects is whether some job was missing for the first time.
+	suspects bool
+	stream   *jetstream.StreamInfo
+	// lastError is the connection's, as last seen.
+	lastError error
+}
+
+// reconcileLoop reconciles the queue at every interval until ctx ends, and rebuilds the queue if it is gone. It sets
+// the obstacle of the kind ObstacleBroker.
 func (d *Dispatcher) reconcileLoop(ctx context.Context) {
-	healthy := true
-	for sleep(ctx, d.reconcileInterval()) {
+	// A cluster that has lost a node may take this long to elect new leaders.
+	const patienceForReplicas = 15 * time.Second
+	state := reconciliation{stream: d.stream.CachedInfo()}
+	var failingSince time.Time
+	for ; sleep(ctx, d.reconcileInterval()); state.round++ {
 		d.forgetSilentWorkers()
-		err := d.reconcile(ctx)
-		if err != nil && ctx.Err() == nil {
-			if healthy {
+		obstacle, err := d.reconcile(ctx, &state)
+		if ctx.Err() != nil {
+			return
+		}
+		switch {
+		case err != nil:
+			if failingSince.IsZero() {
+				failingSince = time.Now()
 				d.config.Log.Warn("lost the job queue; it will be rebuilt when the NATS server allows", "cause", err)
 			}
-			_, _ = d.repairQueue(ctx) // the next round shows whether this worked
-		} else if !healthy && err == nil {
+			_, err = d.ensureQueue(ctx, time.Since(failingSince) > patienceForReplicas)
+			if err != nil && d.conn.IsConnected() { // a lost connection has its own message
+				obstacle = "the job queue is out of reach: " + err.Error()
+			}
+		case !failingSince.IsZero():
+			failingSince = time.Time{}
 			d.config.Log.Info("the job queue is back")
 		}
-		healthy = err == nil
+		d.SetObstacle(ObstacleBroker, cmp.Or(obstacle, d.describeTrouble(&state)))
 	}
 }
 
@@ -68,38 +65,88 @@ func (d *Dispatcher) forgetSilentWorkers() {
 	}
 }
 
-// reconcile publishes again the open jobs that are not in the queue, and copies of stragglers if cores are idle.
-func (d *Dispatcher) reconcile(ctx context.Context) error {
+// reconcile publishes again the open jobs that are not in the queue, and copies of stragglers if cores are idle. It
+// returns the limit of the queue that leaves cores idle, if there is one.
+func (d *Dispatcher) reconcile(ctx context.Context, state *reconciliation) (limit string, err error) {
 	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
 	defer cancel()
 	// A job published after the cutoff may still be on its way to the queue's replicas.
 	cutoff := time.Now().Add(-d.reconcileInterval())
 	consumer, err := d.js.Consumer(ctx, streamName, consumerName)
 	if err != nil {
-		return err
+		return "", err
 	}
-	stream, err := d.stream.Info(ctx, jetstream.WithSubjectFilter(ownerPrefix(d.config.Owner)+">"))
-	if err != nil {
-		return err
+	queue := consumer.CachedInfo()
+	d.agreeOnLease(ctx, queue.Config)
+	if state.stream.Config.Retention == jetstream.LimitsPolicy && queue.AckFloor.Stream > 0 {
+		// Such a stream keeps the jobs that are done.
+		_ = d.stream.Purge(ctx, jetstream.WithPurgeSequence(queue.AckFloor.Stream+1))
+	}
+	// The list of jobs is long. While some wait in the queue, no core is idle for lack of a missing one.
+	const roundsPerList = 5
+	listed := queue.NumPending == 0 || state.suspects || state.round%roundsPerList == 0
+	if listed {
+		stream, err := d.stream.Info(ctx, jetstream.WithSubjectFilter(ownerPrefix(d.config.Owner)+">"))
+		if err != nil {
+			return "", err
+		}
+		state.stream = stream
+		d.adoptSettings(stream.Config)
 	}
 
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	if d.paused {
-		return nil
+		return "", nil
 	}
+	if listed {
+		stored := state.stream.State.Subjects
+		if queue.NumPending == 0 && queue.NumAckPending == 0 {
+			stored = nil // whatever the stream still has, the consumer will not deliver it
+		}
+		state.suspects = d.publishMissing(stored, cutoff)
+	}
+	d.schedule.widenRoom() // a limit may have been raised
+	d.fillWindow()
+	d.copyStragglers(queue)
+	return d.describeLimit(state.stream, queue), nil
+}
+
+// adoptSettings tells the schedule what kind of stream the queue is.
+func (d *Dispatcher) adoptSettings(stream jetstream.StreamConfig) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	d.schedule.capacity = capacity(stream)
+	d.schedule.replicated = stream.Replicas > 1
+}
+
+// publishMissing publishes again the jobs that are missing for the second time in a row. At the first, a job may have
+// been acknowledged while its report is still on its way. It reports whether there is such a job.
+func (d *Dispatcher) publishMissing(stored map[string]uint64, cutoff time.Time) (suspects bool) {
 	for _, t := range d.schedule.tasks {
 		for _, j := range t.jobs {
-			if j.published.Before(cutoff) && stream.State.Subjects[d.subject(j)] == 0 {
-				j.published = time.Now()
+			switch {
+			case j.published.After(cutoff) || stored[d.subject(j)] > 0:
+				j.missing = false
+			case !j.missing:
+				j.missing = true
+				suspects = true
+			default:
+				d.lastMissing = time.Now()
+				d.admission.confirmUntil = d.lastMissing.Add(confirmFor)
+				j.published = d.lastMissing
 				j.copies = 1
 				j.begun = false
+				j.missing = false
 				d.publish(j)
 			}
 		}
 	}
+	return suspects
+}
+
+func (d *Dispatcher) copyStragglers(queue *jetstream.ConsumerInfo) {
 	// A copy helps only if another worker than the job's holder can take it, and a core is waiting for work.
-	queue := consumer.CachedInfo()
 	severalWorkers := d.hasLostWorker(queue) || len(d.workers) > 1
 	coresIdle := queue.NumPending == 0 && queue.NumWaiting > 0
 	if severalWorkers && coresIdle {
@@ -107,7 +154,6 @@ func (d *Dispatcher) reconcile(ctx context.Context) error {
 			d.publish(j)
 		}
 	}
-	return nil
 }
 
 // hasLostWorker reports whether more jobs are leased than the known workers say they hold. Every worker must have

@@ -34,6 +34,11 @@ type schedule struct {
 	jobTime time.Duration
 	cores   int // of all known workers
 	lastID  uint64
+	// replicated is whether the queue is on several nodes, which makes each job dearer.
+	replicated bool
+	// capacity is how many jobs the queue's settings allow, and room how many the server was found to store. Each is 0
+	// if it sets no limit.
+	capacity, room int
 
 	groups []*group
 	tasks  map[string]*task // by the ID of the part
@@ -69,6 +74,8 @@ type job struct {
 	copies int
 	// begun is set once a job that must run alone has started. A crash before that is caused by another job.
 	begun bool
+	// missing is set if the last look at the queue did not find the job.
+	missing bool
 }
 
 func (j *job) alone() bool { return j.failures >= aloneAfter }
@@ -116,8 +123,38 @@ func (s *schedule) remove(t *task) {
 	}
 }
 
-// window returns the most jobs that may be open: one for each core, and a reserve so that no core waits for its next.
-func (s *schedule) window() int { return s.cores + max(2, s.cores/4) }
+// reserve is the number of jobs that wait in the queue, so that no core waits for its next.
+func (s *schedule) reserve() int { return max(2, s.cores/4) }
+
+// window returns the most jobs that may be open: one for each core and the reserve, if the queue can hold them.
+func (s *schedule) window() int {
+	window := s.cores + s.reserve()
+	for _, limit := range []int{s.capacity, s.room} {
+		if limit > 0 {
+			window = min(window, limit)
+		}
+	}
+	return window
+}
+
+// needsRefill reports whether enough jobs have closed to issue more. Many together cost the broker less than each alone.
+func (s *schedule) needsRefill() bool {
+	const largestRefill = 64
+	spare := s.window() - s.cores
+	return s.window()-s.jobs > min(max(0, spare/8), largestRefill)
+}
+
+// widenRoom allows one more open job than the server was found to store, or lifts that limit once it is no hindrance.
+func (s *schedule) widenRoom() {
+	if s.room > 0 {
+		s.room++
+	}
+	if s.room > s.cores+s.reserve() {
+		s.room = 0
+	}
+}
+
+func (s *schedule) hasWork() bool { return s.nextTask() != nil }
 
 // issue opens the next job, or returns nil if the window is full or nothing is left.
 func (s *schedule) issue(now time.Time) *job {
@@ -190,7 +227,10 @@ func (s *schedule) targetJobTime() time.Duration {
 		remainingSeconds += float64(t.unreceived) * t.recent.perPoint()
 	}
 	// Beyond this many cores, jobs grow in proportion, so that the number of jobs per second stays the same.
-	const largeCluster = 2000
+	largeCluster := 10_000.0
+	if s.replicated {
+		largeCluster = 2000
+	}
 	longest := time.Duration(float64(s.jobTime) * max(1, float64(s.cores)/largeCluster))
 	shortest := max(min(shortestJob, s.jobTime), longest-s.jobTime)
 

@@ -107,7 +107,7 @@ func TestJobsTakeASecondAndShrinkAtTheEnd(t *testing.T) {
 }
 
 func TestJobsGrowOnALargeCluster(t *testing.T) {
-	for cores, want := range map[int]time.Duration{2000: time.Second, 100_000: 50 * time.Second} {
+	for cores, want := range map[int]time.Duration{10_000: time.Second, 100_000: 10 * time.Second} {
 		s := newSchedule(cores)
 		task := addTask(s, "s", 1_000_000)
 		applyAndRecord(s, task, results(s.issue(time.Time{}), 1, time.Minute))
@@ -239,13 +239,16 @@ func FuzzReport(f *testing.F) {
 	valid := &report{KernelVersion: task.sweep.Model.Version, Outcomes: []sweep.Run{{Points: 2}}}
 	valid.values = []float64{1, 2}
 	f.Add(valid.encode())
+	f.Add(appendToBundle(appendToBundle(nil, valid), valid))
 	f.Fuzz(func(t *testing.T, data []byte) {
-		r, err := decodeReport(data)
-		if err != nil || r.check(task.whole(), task.sweep.KernelVersion(), task.layout) != nil || len(r.Outcomes) == 0 {
-			return
-		}
-		if span := r.batch().Span(); span.First < 0 || span.End > 10 || span.Len() != int64(len(r.values)) {
-			t.Fatalf("accepted %+v", r)
+		reports, _ := decodeReports(data)
+		for _, r := range reports {
+			if r.check(task.whole(), task.sweep.KernelVersion(), task.layout) != nil || len(r.Outcomes) == 0 {
+				continue
+			}
+			if span := r.batch().Span(); span.First < 0 || span.End > 10 || span.Len() != int64(len(r.values)) {
+				t.Fatalf("accepted %+v", r)
+			}
 		}
 	})
 }

@@ -1,6 +1,7 @@
 package jobs
 
 import (
+	"cmp"
 	"encoding/binary"
 	"encoding/json"
 	"errors"
@@ -15,19 +16,27 @@ import (
 
 // A jobMessage is a job as it is stored in the queue.
 type jobMessage struct {
-	Owner string     `json:"owner"`
-	Part  string     `json:"part"`
-	ID    uint64     `json:"id"`
-	Span  sweep.Span `json:"span"`
-	// Budget is the time after which the worker starts no further point. It limits the harm of a wrong cost estimate.
-	Budget time.Duration `json:"budget"`
+	Owner string `json:"owner"`
+	Part  string `json:"part"`
 	// Heartbeat is the interval at which the worker renews its lease and checks the kernel for progress.
 	Heartbeat time.Duration `json:"heartbeat"`
+	// Lease is how long the worker may be silent. Release 1 does not give it.
+	Lease time.Duration `json:"lease"`
 	// Stall is how long the kernel may show no progress before it counts as hung.
 	Stall time.Duration `json:"stall"`
 	// Alone asks the worker to run nothing else meanwhile, so that a crash can only be caused by this job.
 	Alone bool `json:"alone,omitempty"`
+	// Bundles means that the owner accepts bundles of reports, which release 1 does not.
+	Bundles bool `json:"bundles"`
+
+	// A jobCodec needs these three last, and in this order.
+	ID   uint64     `json:"id"`
+	Span sweep.Span `json:"span"`
+	// Budget is the time after which the worker starts no further point. It limits the harm of a wrong cost estimate.
+	Budget time.Duration `json:"budget"`
 }
+
+func (job jobMessage) lease() time.Duration { return cmp.Or(job.Lease, renewalsPerLease*job.Heartbeat) }
 
 // emptyReport returns a report with no results. Sent as it is, it hands the whole job back.
 func (job jobMessage) emptyReport() *report { return &report{Part: job.Part, ID: job.ID} }
@@ -67,10 +76,7 @@ func (r *report) encode() []byte {
 	header, _ := json.Marshal(r) // it holds nothing that JSON refuses
 	data := make([]byte, 0, lengthBytes+len(header)+valueBytes*len(r.values))
 	data = append(binary.LittleEndian.AppendUint32(data, uint32(len(header))), header...)
-	for _, value := range r.values {
-		data = binary.LittleEndian.AppendUint64(data, math.Float64bits(value))
-	}
-	return data
+	return appendValues(data, r.values)
 }
 
 func decodeReport(data []byte) (*report, error) {
@@ -86,11 +92,23 @@ func decodeReport(data []byte) (*report, error) {
 	if len(data)%valueBytes != 0 {
 		return nil, errors.New("its last value is cut short")
 	}
-	r.values = make([]float64, len(data)/valueBytes)
-	for i := range r.values {
-		r.values[i] = math.Float64frombits(binary.LittleEndian.Uint64(data[i*valueBytes:]))
-	}
+	r.values = decodeValues(data)
 	return r, nil
+}
+
+func appendValues(data []byte, values []float64) []byte {
+	for _, value := range values {
+		data = binary.LittleEndian.AppendUint64(data, math.Float64bits(value))
+	}
+	return data
+}
+
+func decodeValues(data []byte) []float64 {
+	values := make([]float64, len(data)/valueBytes)
+	for i := range values {
+		values[i] = math.Float64frombits(binary.LittleEndian.Uint64(data[i*valueBytes:]))
+	}
+	return values
 }
 
 func (r *report) batch() *sweep.Batch {
@@ -136,6 +154,15 @@ func (r *report) check(within sweep.Span, version int, layout *kernels.Layout) e
 		return errors.New("it has too many values")
 	}
 	return nil
+}
+
+// A heartbeat is a worker's sign of life. One of release 1 has only the WorkerInfo.
+type heartbeat struct {
+	WorkerInfo
+	// KeepsLeases means that the worker gives each job its own lease, whatever the queue's.
+	KeepsLeases bool `json:"keeps_leases,omitempty"`
+	// Trouble says why the NATS server does not let the worker work.
+	Trouble string `json:"trouble,omitempty"`
 }
 
 // WorkerInfo is a worker's heartbeat: the description of itself that it sends every few seconds.
