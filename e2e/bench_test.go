@@ -1,24 +1,18 @@
 package e2e
 
 import (
-	"context"
 	"database/sql"
 	"fmt"
 	"os"
 	"regexp"
 	"strconv"
 	"strings"
-	"sync"
-	"sync/atomic"
 	"testing"
 	"time"
 
 	"golang.org/x/sys/cpu"
 
 	"github.com/ifsweep/ifsweep/internal/testkit/baseline"
-	"github.com/ifsweep/ifsweep/jobs"
-	"github.com/ifsweep/ifsweep/kernels"
-	"github.com/ifsweep/ifsweep/kernels/gaussian"
 )
 
 var peakLine = regexp.MustCompile(`VmHWM:\s*(\d+) kB`)
@@ -148,59 +142,6 @@ func BenchmarkTenMillionPoints(b *testing.B) {
 	report(b, map[string]float64{
 		"s": large / float64(b.N), "times-bare-insert": large / bare, "times-1e6": large / small,
 		"MB-memory": peak, "MB-file": float64(must(os.Stat(s.path("ifsweep.db"))).Size()) / 1e6,
-	})
-}
-
-// The coordinator is the real program, with TLS and SQLite. The workers share this process, each with its own
-// connection, and their kernel sleeps a second for each point.
-func BenchmarkTwoThousandWorkers(b *testing.B) {
-	const workers, settling, measuring = 2000, 10 * time.Second, 30 * time.Second
-	s := newSite(b)
-	s.write("s.yaml", "{model: lif, methods: white, parameters: "+
-		"{mu: {from: 0, to: 30, points: 1000}, sigma: {from: 1, to: 8, points: 1000}}}")
-	run := s.start("coordinator", "run", "s.yaml", "--cores", "0", "--listen", "127.0.0.1:0", "--join", "j")
-	run.awaitLog("points")
-
-	var slept atomic.Int64
-	sleeper := gaussian.LIF()
-	white := must(sleeper.Method("white"))
-	white.Compute = func(_ context.Context, _ *kernels.Request, result *kernels.Result) error {
-		time.Sleep(time.Second)
-		slept.Add(1)
-		result.Set(0, 1)
-		return nil
-	}
-	config := jobs.WorkerConfig{Cores: 1, FindModel: func(string) (*kernels.Model, error) { return sleeper, nil }}
-	ctx, stop := context.WithCancel(context.Background())
-	var working sync.WaitGroup
-	defer working.Wait()
-	defer stop()
-	for range workers {
-		conn := must(must(jobs.ReadJoin(s.path("j"))).Endpoint().Connect(ctx, nil))
-		working.Go(func() {
-			defer conn.Close()
-			must(0, jobs.Work(ctx, conn, config))
-		})
-	}
-	time.Sleep(settling)
-
-	recorded := func() float64 {
-		return float64(s.awaitStatus("a status", func(status) bool { return true }).Recorded)
-	}
-	before := slept.Load()
-	recordedBefore := recorded()
-	cpuBefore := run.cpuSeconds()
-	elapsed := seconds(func() {
-		for b.Loop() {
-			time.Sleep(measuring)
-		}
-	})
-	done := float64(slept.Load() - before)
-	report(b, map[string]float64{
-		"%-busy":         100 * done / (workers * elapsed),
-		"MB-coordinator": run.peakMegabytes(),
-		"cpu-us/job":     1e6 * (run.cpuSeconds() - cpuBefore) / done,
-		"recorded/s":     (recorded() - recordedBefore) / elapsed,
 	})
 }
 
