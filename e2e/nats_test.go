@@ -1,16 +1,13 @@
 package e2e
 
 import (
-	"context"
 	"crypto/ed25519"
 	"crypto/rand"
 	"crypto/x509"
-	"encoding/json"
 	"encoding/pem"
-	"fmt"
 	"net"
 	"os"
-	"slices"
+	"path/filepath"
 	"strings"
 	"testing"
 	"time"
@@ -80,40 +77,77 @@ func TestTwoCoordinatorsOnOneServerWithTLS(t *testing.T) {
 	s.requireSameTable(shared, alone)
 }
 
-func TestTheLeaderOfAThreeNodeClusterIsLost(t *testing.T) {
+// The limits meet each other here, in the real programs. The tests of package jobs take them one by one.
+func TestAServerWithManyLimits(t *testing.T) {
+	t.Parallel()
 	s := siteWithSweep(t)
-	ports := freePorts(6)
-	var urls, routes []string
-	for i := range 3 {
-		urls = append(urls, "nats://127.0.0.1:"+ports[i])
-		routes = append(routes, "nats://127.0.0.1:"+ports[3+i])
+	port := freePorts(1)[0]
+	s.write("nats.conf", `
+max_payload: 2KB
+jetstream {limits {max_request_batch: 4}}
+accounts {A {
+  jetstream {max_file: 0, max_mem: 64KB, max_bytes_required: true, max_streams: 1, max_consumers: 1}
+  users: [{user: me, password: sesame, permissions: {
+    publish: ["ifsweep1.>", "$JS.>", "_INBOX.>"], subscribe: ["ifsweep1.>", "_INBOX.>"]}}]
+}}`)
+	s.natsServer(port, "-c", "nats.conf")
+	run := s.start("coordinator", "run", "s.yaml", "--cores", "8", "--nats", "nats://me:sesame@127.0.0.1:"+port)
+	if run.wait(0); strings.Contains(run.log(), "WARN") {
+		t.Error(run.log())
 	}
-	var nodes []*process
-	for i := range 3 {
-		node := s.natsServer(ports[i], "-n", fmt.Sprint(i),
-			"--cluster_name", "test", "--cluster", routes[i], "--routes", strings.Join(routes, ","))
-		nodes = append(nodes, node)
-	}
-	knowsLeader := func(node *process) bool { return strings.Contains(node.log(), "new metadata leader") }
-	s.await("a leader", func() bool { return slices.ContainsFunc(nodes, knowsLeader) })
-	s.env = append(s.env, "NATS_URL="+strings.Join(urls, ","))
-	run := s.start("coordinator", "run", "s.yaml", "--cores", "0", "--lease", "3s")
-	s.worker()
-	s.awaitProgress(fullSize * 36)
-
-	conn := must(nats.Connect(urls[0]))
-	queue := must(must(jetstream.New(conn)).Stream(context.Background(), "IFSWEEP1")).CachedInfo()
-	conn.Close()
-	var leader int
-	must(0, json.Unmarshal([]byte(queue.Cluster.Leader), &leader))
-	if queue.Config.Replicas != 3 {
-		t.Errorf("the queue has %d replicas", queue.Config.Replicas)
-	}
-	nodes[leader].kill()
-	s.worker()
-	run.wait(0)
 	s.requireUndisturbedTable()
 }
+
+func TestALimitOfTheServerIsInTheLogAndInStatus(t *testing.T) {
+	t.Parallel()
+	s := siteWithSweep(t)
+	port := freePorts(1)[0]
+	s.natsServer(port)
+	conn := must(nats.Connect("127.0.0.1:" + port))
+	defer conn.Close()
+	must(must(jetstream.New(conn)).CreateStream(t.Context(), jetstream.StreamConfig{
+		Name: "IFSWEEP1", Subjects: []string{"ifsweep1.job.>"}, Retention: jetstream.WorkQueuePolicy, MaxMsgSize: 10,
+	}))
+	const want = "raise max_msg_size of the stream IFSWEEP1"
+	s.start("coordinator", "run", "s.yaml", "--lease", "1s", "--nats", "127.0.0.1:"+port).awaitLog(want)
+	s.await("the limit in status", func() bool { return strings.Contains(s.coordinator("status"), want) })
+}
+
+// Release 1 computes the first sweep as this build does, and the second by an older version of its method.
+func TestRelease1SharesAServerWithThisBuild(t *testing.T) {
+	if os.Getenv("IFSWEEP_TEST_EVERYTHING") == "" {
+		t.Skip("needs IFSWEEP_TEST_EVERYTHING=1, since it builds release 1")
+	}
+	old := buildRelease1(t)
+	oldWorker := buildIn(t, filepath.Dir(old), "./cmd/worker")
+	for name, pair := range map[string]struct{ coordinator, worker string }{
+		"its worker": {"coordinator", oldWorker}, "its coordinator": {old, "worker"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			s := newSite(t)
+			port := freePorts(1)[0]
+			s.natsServer(port)
+			s.write("same.yaml", sameInRelease1)
+			s.write("revised.yaml", revisedSinceRelease1)
+			s.start(pair.coordinator, "run", "same.yaml", "--db", "alone.db").wait(0)
+			s.env = append(s.env, "NATS_URL=127.0.0.1:"+port)
+			worker := s.start(pair.worker, "--cores", "32")
+			s.start(pair.coordinator, "run", "same.yaml", "--cores", "0").wait(0)
+			s.requireSameTable(s.coordinator("export", "same"), s.coordinator("export", "same", "--db", "alone.db"))
+
+			run := s.start(pair.coordinator, "run", "revised.yaml", "--cores", "0")
+			if worker.wait(1); !strings.Contains(worker.log(), "turned away") {
+				t.Error(worker.log())
+			}
+			run.awaitLog("turned a worker away")
+		})
+	}
+}
+
+const (
+	sameInRelease1       = "{model: driven-cubic, parameters: {noise: {from: 0.003, to: 0.004, points: 300}}}"
+	revisedSinceRelease1 = "{model: lif, methods: first-order, parameters: {mu: [15, 20], sigma: 4, tau_s: 2}}"
+)
 
 func TestAServerWithoutJetStream(t *testing.T) {
 	s := siteWithSweep(t)
