@@ -56,7 +56,8 @@ func dependencyCorrections(tx *transaction, id int64, method string, find modelF
 		for _, revision := range knownRevisions(tx, d.model, model)[d.method] {
 			isOlder := func(_ string, version int) bool { return versions[d][version] < revision.Version }
 			if revision.Corrected {
-				tests = append(tests, correctionTest{Correction{Method: method, Dependency: name, Revision: revision}, isOlder})
+				correction := Correction{Method: method, Dependency: name, Revision: revision}
+				tests = append(tests, correctionTest{correction, isOlder})
 			}
 		}
 	}

@@ -99,7 +99,8 @@ func (p *project) work(t *rapid.T) {
 	}
 	part := rapid.SampledFrom(p.parts).Draw(t, "part")
 	first := rapid.Int64Range(0, part.Sweep.Grid.Size()-1).Draw(t, "first")
-	batch := compute(part, sweep.Span{First: first, End: rapid.Int64Range(first+1, part.Sweep.Grid.Size()).Draw(t, "end")})
+	end := rapid.Int64Range(first+1, part.Sweep.Grid.Size()).Draw(t, "end")
+	batch := compute(part, sweep.Span{First: first, End: end})
 	switch rapid.SampledFrom([]string{"now", "now", "late", "crash"}).Draw(t, "arrival") {
 	case "now":
 		check(p.writer.Record(ctx, append(p.late, batch)))
@@ -121,12 +122,14 @@ func (p *project) keepsItsRows(t *rapid.T) {
 }
 
 // wholeTable returns a sweep's rows and then those of its curve, each with its settings if it is simulated.
-func wholeTable(w *Writer, name, condition string) (rows []string) {
-	views := plainSQL(w.path, "SELECT name FROM sqlite_master WHERE name IN ('"+name+"', '"+name+"__response') ORDER BY 1")
-	for _, view := range views[1:] {
-		rows = append(rows, plainSQL(w.path, fmt.Sprintf(
-			"SELECT * FROM %s LEFT JOIN __settings_%s USING (method, drift, spread, memory) WHERE %s",
-			strings.Trim(view, "[]"), name, condition))[1:]...)
+func wholeTable(w *Writer, name string, hasCurve bool, condition string) (rows []string) {
+	views := []string{name}
+	if hasCurve {
+		views = append(views, curveView(name, "response"))
+	}
+	for _, view := range views {
+		const query = "SELECT * FROM %s LEFT JOIN %s USING (method, drift, spread, memory) WHERE %s"
+		rows = append(rows, plainSQL(w.path, fmt.Sprintf(query, view, settingsView(name), condition))[1:]...)
 	}
 	return rows
 }
@@ -176,8 +179,8 @@ func TestEveryRowIsThatOfAFreshRunWithItsSettings(t *testing.T) {
 				condition = "monte_carlo = " + quoteText(string(must(json.Marshal(origin.Simulation))))
 			}
 			finish(w, must(w.Define(ctx, &fresh, DefineOptions{Replace: true})).Parts)
-			want := wholeTable(w, "fresh", condition)
-			for _, row := range wholeTable(w, "s", condition) {
+			want := wholeTable(w, "fresh", len(summary.Curves) > 0, condition)
+			for _, row := range wholeTable(w, "s", len(summary.Curves) > 0, condition) {
 				if !slices.Contains(want, row) {
 					t.Fatalf("%s\nis not among\n%s", row, strings.Join(want, "\n"))
 				}
@@ -188,9 +191,8 @@ func TestEveryRowIsThatOfAFreshRunWithItsSettings(t *testing.T) {
 		}
 		// A rate that misses the precision is unconverged, and has had at least the time that the file allows.
 		s := p.file.Simulation
-		short := wholeTable(w, "s", fmt.Sprintf("(drift, spread) IN (SELECT drift, spread FROM s WHERE rate_se > %v) AND "+
-			"monte_carlo IS NOT NULL AND (status = 'ok' OR monte_carlo ->> 'max_duration' < %v)",
-			max(s.Precision, s.Floor), s.MaxDuration))
+		const fallsShort = "rate_se > %v AND (status = 'ok' OR monte_carlo ->> 'max_duration' < %v)"
+		short := wholeTable(w, "s", false, fmt.Sprintf(fallsShort, max(s.Precision, s.Floor), s.MaxDuration))
 		if len(short) > 0 {
 			t.Fatalf("these fall short of %+v:\n%s", s, strings.Join(short, "\n"))
 		}
@@ -198,21 +200,30 @@ func TestEveryRowIsThatOfAFreshRunWithItsSettings(t *testing.T) {
 }
 
 // Each model has points that fall short of the second settings, and points that do not.
-var moreEffort = []struct{ grid, first, second string }{
-	{"model: lif\nparameters: {mu: [0, 14, 19, 40], sigma: 2, tau_s: [0, 2]}",
+var moreEffort = []struct{ model, method, parameters, first, second string }{
+	{"lif", "monte-carlo", "mu: [0, 14, 19, 40], sigma: 2, tau_s: [0, 2]",
 		"precision: 4%, max_duration: 300 s", "precision: 1%, max_duration: 300 s"},
-	{"model: lif\nparameters: {mu: [0, 15, 19, 40], sigma: 2}",
+	{"lif", "monte-carlo", "mu: [0, 15, 19, 40], sigma: 2",
 		"precision: 2%, max_duration: 300 s", "precision: 2%, max_duration: 3000 s"},
-	{"model: lif\nparameters: {mu: [0, 14, 40], sigma: 2}", "floor: 0.1 Hz", "floor: 0.003 Hz"},
-	{"model: eif\nparameters: {mu: [12, 40], sigma: 3}", "precision: 4%", "precision: 1%"},
-	{"model: shot\nparameters: {mu: [5, 40], sigma: 3, a_e: 0.5, a_i: -0.5}", "precision: 4%", "precision: 1%"},
+	{"lif", "monte-carlo", "mu: [0, 14, 40], sigma: 2", "floor: 0.1 Hz", "floor: 0.003 Hz"},
+	{"eif", "monte-carlo", "mu: [12, 40], sigma: 3", "precision: 4%", "precision: 1%"},
+	{"shot", "monte-carlo", "mu: [5, 40], sigma: 3, a_e: 0.5, a_i: -0.5", "precision: 4%", "precision: 1%"},
+	{"adex", "monte-carlo", "rate_e: [2000, 8000], rate_i: 800",
+		"precision: 2%, floor: 0.3 Hz", "precision: 0.5%, floor: 0.02 Hz"},
+	{"inhibitory-network", "monte-carlo", "k: [0, 50], delta: 0.02, neurons: 100",
+		"precision: 1%", "precision: 0.02%"},
+	{"lif-network", "monte-carlo", "mu: [4, 14], sigma: 4, a_e: 1, a_i: -1, k: 10, delta: 0.3, neurons: 50",
+		"precision: 5%", "precision: 1%"},
+	{"lif-network", "large-network", "mu: [-4, 8], sigma: 4, a_e: 1, a_i: -1, k: 20, delta: 0.3",
+		"max_duration: 1000 s", "max_duration: 10000 s"},
 }
 
 func TestMoreEffortGivesTheBitsOfAFreshRun(t *testing.T) {
 	w := newWriter(t)
 	for _, c := range moreEffort {
 		run := func(settings string, options DefineOptions) (rows []string, computed int64) {
-			text := c.grid + "\nmethods: [monte-carlo]\noutputs: [rate, cv]\nmonte_carlo: {" + settings + "}"
+			text := fmt.Sprintf("{model: %s, methods: %s, outputs: [rate, cv], parameters: {%s}, monte_carlo: {%s}}",
+				c.model, c.method, c.parameters, settings)
 			computed = finish(w, must(w.Define(ctx, must(sweep.Parse("s.yaml", text)), options)).Parts)
 			rows, _ = visit(w.path, "s")
 			return rows, computed
@@ -270,6 +281,17 @@ func TestWhichRowsAChangeOfSettingsComputes(t *testing.T) {
 		}
 		if got := finish(w, d.Parts); input.IsError(err) != (c.want == refused) || got != max(0, c.want) {
 			t.Errorf("%+v: computed %d points, with the error %v", c, got, err)
+		}
+	}
+}
+
+func TestAFloorHelpsARowThatGaveUpWithoutOne(t *testing.T) {
+	w := newWriter(t)
+	for _, settings := range []string{"", "floor: 0.01 Hz"} {
+		text := "{model: adex, parameters: {rate_e: 100, rate_i: 800}, monte_carlo: {" + settings + "}}"
+		finish(w, must(w.Define(ctx, must(sweep.Parse("s.yaml", text)), DefineOptions{Merge: true})).Parts)
+		if status := plainSQL(w.path, "SELECT status FROM s")[1]; (status == "[ok]") != (settings != "") {
+			t.Errorf("with {%s} the status is %s", settings, status)
 		}
 	}
 }

@@ -71,8 +71,11 @@ CREATE TABLE __dependencies (
 -- 0 unless the part's results take the place of stored ones: 1 for an update, and 2 for more effort.
 ALTER TABLE __parts ADD COLUMN replaces INTEGER NOT NULL DEFAULT 0;
 
--- JSON: the settings of a part that adds to rows which were simulated with others than the sweep's. Otherwise NULL.
-ALTER TABLE __parts ADD COLUMN monte_carlo TEXT;
+-- The settings of a part that adds to simulated rows, which are theirs and may not be the sweep's.
+CREATE TABLE __part_settings (
+    part        TEXT PRIMARY KEY REFERENCES __parts ON DELETE CASCADE,
+    monte_carlo TEXT NOT NULL -- JSON
+) WITHOUT ROWID;
 
 -- How far the refinement of a table to a tolerance has come. The whole request is in the sweep's definition.
 -- The columns from fresh_points on describe the finished table. Errors are shares of the true value.

@@ -19,7 +19,7 @@ type storedPart struct {
 	merges bool
 	// replaces says whether its results take the place of those rows instead, and why.
 	replaces replacement
-	// settings are zero unless the part adds to rows that were simulated with other settings than the sweep has.
+	// settings are those of the simulated rows that the part adds to. If they are zero, it has the sweep's.
 	settings kernels.Simulation
 }
 
@@ -37,9 +37,11 @@ func (p storedPart) remaining() int64 { return p.box.Size() - p.done.Len() }
 // addPart stores a part under a new ID.
 func addPart(tx *transaction, sweepID int64, part storedPart) {
 	id := rand.Text()
-	tx.exec("INSERT INTO __parts VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", id, sweepID, part.method,
-		asJSON(tx, part.outputs), asJSON(tx, part.box), part.box.Size(), part.merges, int(part.replaces),
-		encodeSettings(tx, part.settings))
+	tx.exec("INSERT INTO __parts VALUES (?, ?, ?, ?, ?, ?, ?, ?)", id, sweepID, part.method,
+		asJSON(tx, part.outputs), asJSON(tx, part.box), part.box.Size(), part.merges, int(part.replaces))
+	if settings := encodeSettings(tx, part.settings); settings != nil {
+		tx.exec("INSERT INTO __part_settings VALUES (?, ?)", id, settings)
+	}
 	markDone := tx.prepare("INSERT INTO __done VALUES (?, ?, ?)")
 	for _, span := range part.done {
 		markDone(id, span.First, span.End)
@@ -48,7 +50,8 @@ func addPart(tx *transaction, sweepID int64, part storedPart) {
 
 // storedParts returns a sweep's unfinished parts, oldest first.
 func storedParts(tx *transaction, sweepID int64, grid sweep.Grid) []storedPart {
-	query := "SELECT id, method, outputs, box, merges, replaces, monte_carlo FROM __parts WHERE sweep = ? ORDER BY rowid"
+	query := `SELECT id, method, outputs, box, merges, replaces, monte_carlo
+		FROM __parts LEFT JOIN __part_settings ON part = id WHERE sweep = ? ORDER BY __parts.rowid`
 	if tx.format == 1 {
 		query = "SELECT id, method, outputs, box, merges, 0, NULL FROM __parts WHERE sweep = ? ORDER BY rowid"
 	}

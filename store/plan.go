@@ -216,8 +216,8 @@ func (p *plan) hasGapsSince(tx *transaction, method string, since Versions) stri
 			if !p.stored.gives(method, output) || since[output] >= revision.Version {
 				continue
 			}
-			older := p.stored.hasOrigin(tx, method, func(o Origin) bool { return o.Versions[output] < revision.Version })
-			gaps = append(gaps, allOf(older, p.stored.lacks(output)))
+			isOlder := func(o Origin) bool { return o.Versions[output] < revision.Version }
+			gaps = append(gaps, allOf(p.stored.hasOrigin(tx, method, isOlder), p.stored.lacks(output)))
 		}
 	}
 	return anyOf(gaps...)

@@ -32,14 +32,14 @@ func (s *Summary) Warnings(methods ...string) (warnings []string) {
 		if len(methods) > 0 && !slices.Contains(methods, c.Method) {
 			continue
 		}
-		what := "it"
+		corrected, what := strings.TrimSpace("the method "+c.Dependency), "it"
 		if len(c.Outputs) > 0 {
 			what = strings.Join(c.Outputs, ", ")
 		}
 		warnings = append(warnings, fmt.Sprintf(
 			"%s has %s by %s from before version %d of %s, which corrected %s (%s). "+
 				"To compute them again, run the sweep's file with --update",
-			s.Name, terminal.Count(c.Rows, "row"), c.Method, c.Version, strings.TrimSpace("the method "+c.Dependency), what, c.Note))
+			s.Name, terminal.Count(c.Rows, "row"), c.Method, c.Version, corrected, what, c.Note))
 	}
 	return warnings
 }

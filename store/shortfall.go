@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/ifsweep/ifsweep/internal/base/terminal"
 	"github.com/ifsweep/ifsweep/internal/common/effort"
 	"github.com/ifsweep/ifsweep/kernels"
 )
@@ -24,8 +25,9 @@ func (p *plan) fallsShort(tx *transaction, method string) (condition string, err
 		short := allOf(p.stored.hasSettings(tx, method, had), p.shortfall(method, had, wanted))
 		if timeLimit(wanted) < timeLimit(had) {
 			if part, found := p.stored.selectRows(tx, method, short); found {
-				return "", fmt.Errorf("%d of its rows miss the precision, and would be simulated again with a "+
-					"shorter max_duration than they had (%s)", part.remaining(), effort.Describe(had, model))
+				return "", fmt.Errorf("to meet the precision, %s would be simulated again with a shorter "+
+					"max_duration than before (%s)",
+					terminal.Count(part.remaining(), "row"), effort.Describe(had, model))
 			}
 		}
 		conditions = append(conditions, short)
@@ -54,8 +56,11 @@ func (p *plan) shortfall(method string, had, wanted kernels.Simulation) string {
 	wasFixed := had.Duration > 0
 	tighter := wasFixed || wanted.Precision < had.Precision || wanted.Floor < had.Floor
 	if looser := wasFixed || wanted.Precision > had.Precision || wanted.Floor > had.Floor; looser {
-		// A rate that is precise enough would come out less so.
-		return allOf(missesPrecision, anyOf(when(tighter, converged), when(longer, unconverged)))
+		// A row that has used up its time gives no reason. Any other may have given up for want of a floor.
+		gaveUp := when(had.Floor == 0 && wanted.Floor > 0 && !shorter, p.stored.hasOutcome("reason != ''"))
+		// Otherwise a rate that is precise enough stays, since it would come out less so.
+		canImprove := anyOf(when(tighter, converged), when(longer, unconverged))
+		return anyOf(allOf(missesPrecision, canImprove), allOf(unconverged, gaveUp))
 	}
 
 	hasSpikes := upperBound + " IS NULL"

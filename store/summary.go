@@ -31,7 +31,7 @@ type Summary struct {
 	MethodKinds map[string]MethodKind
 	// MethodOutputs names, for each method, those of the sweep's outputs that it gives, in alphabetical order.
 	MethodOutputs map[string][]string
-	// Origins says which versions and settings made the recorded rows, and Corrections which of those rows may be wrong.
+	// Origins says which versions and settings made the recorded rows, and Corrections which may be wrong.
 	Origins     []Origin
 	Corrections []Correction
 	// GainedParameters are those that this build's model has and the table lacks. Every row has their Default.

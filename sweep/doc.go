@@ -32,4 +32,5 @@
 //   - defaults.go: the defaults that a stored sweep keeps across releases
 //   - extension.go: what a changed file adds to a stored sweep
 //   - merge.go: axes that have the values of both
+//   - merge_warnings.go: what such an axis means for look-ups
 package sweep

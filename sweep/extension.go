@@ -122,7 +122,8 @@ func (e *Extension) matchSimulation(merging bool) error {
 	if !e.Old.Simulated() || old == wanted {
 		return nil
 	}
-	difference := fmt.Sprintf("was simulated with %s, not %s", effort.Describe(old, model), effort.Describe(wanted, model))
+	difference := fmt.Sprintf("was simulated with %s, not %s",
+		effort.Describe(old, model), effort.Describe(wanted, model))
 	if !effort.OnlyDifference(old, wanted) {
 		return fmt.Errorf("it %s", difference)
 	}

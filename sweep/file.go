@@ -11,7 +11,6 @@ import (
 
 	"github.com/ifsweep/ifsweep/internal/common/axis"
 	"github.com/ifsweep/ifsweep/internal/common/defined"
-	"github.com/ifsweep/ifsweep/internal/common/effort"
 	"github.com/ifsweep/ifsweep/internal/common/input"
 	"github.com/ifsweep/ifsweep/kernels"
 	"github.com/ifsweep/ifsweep/kernels/catalogue"
@@ -238,7 +237,7 @@ func (f *file) readSimulation() error {
 		parse func(string) (float64, error)
 	}{
 		{"precision", &settings.Precision, input.Share},
-		{"floor", &settings.Floor, input.Positive(effort.RateUnit(f.sweep.Model))},
+		{"floor", &settings.Floor, input.Positive(f.sweep.Model.RateUnit())},
 		{"max_duration", &settings.MaxDuration, input.Positive(timeUnit)},
 		{"duration", &settings.Duration, input.Positive(timeUnit)},
 		{"bin_width", &settings.BinWidth, input.Positive(f.sweep.Model.BinUnit)},

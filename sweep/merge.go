@@ -3,7 +3,6 @@ package sweep
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
@@ -124,7 +123,7 @@ func (e *Extension) mergeAxis(old, written Axis, before Spans, merging bool) (me
 	}
 	if len(merged.Parameters) == 1 {
 		sortLike(merged.Values[0], old.Values[0], written.Values[0])
-		e.warnOfMergedValues(old, written, merged)
+		e.warnOfMergedValues(old.Parameters[0], old.Values[0], written.Values[0], merged.Values[0])
 	}
 	return merged, leftOut, nil
 }
@@ -178,50 +177,6 @@ func (a Axis) snappedTo(other Axis) Axis {
 		snapped.Values = append(snapped.Values, values)
 	}
 	return snapped
-}
-
-// warnOfMergedValues is for an axis of one parameter that has gained values.
-func (e *Extension) warnOfMergedValues(old, written, merged Axis) {
-	name := merged.Parameters[0]
-	if old.Len() == 1 && written.Len() == 1 {
-		e.warnf("%s was %v in every row of %s, and now has two values; a query or a network must say which it wants",
-			name, old.Values[0][0], e.Old.Name)
-	}
-	closest, cause := closestAnalytic, "rounding"
-	if e.New.Simulated() {
-		closest, cause = closestSimulated, "noise"
-	}
-	if pairs, first := closePairs(merged.Values[0], closest); pairs > 0 {
-		e.warnf("the merged axis %s has %s that nearly coincide, such as %v and %v. Interpolation beside them "+
-			"magnifies the %s, so heed the errors that query gives; an axis with a whole multiple of the old "+
-			"number of steps avoids that", name, terminal.Count(pairs, "pair")+" of values", first[0], first[1], cause)
-	}
-}
-
-// Two neighbours nearly coincide if they lie closer than this share of the longer step beside them. A slope between them
-// has the error of their values, over that share.
-const closestAnalytic, closestSimulated = 1e-3, 0.25
-
-// closePairs counts the neighbours that lie closer than a share of the longer step beside them, and returns the closest.
-func closePairs(values []float64, share float64) (pairs int, closest [2]float64) {
-	values = slices.Sorted(slices.Values(values))
-	step := func(i int) float64 {
-		if i < 0 || i+1 >= len(values) {
-			return 0
-		}
-		return values[i+1] - values[i]
-	}
-	least := math.Inf(1)
-	for i := range len(values) - 1 {
-		ratio := step(i) / max(step(i-1), step(i+1))
-		if ratio < share {
-			pairs++
-		}
-		if ratio < least {
-			least, closest = ratio, [2]float64{values[i], values[i+1]}
-		}
-	}
-	return pairs, closest
 }
 
 // absent is the position of a value that an axis does not have.

@@ -29,6 +29,7 @@ func TestMergedAxes(t *testing.T) {
 		{"[1, 3]", "[3, 2, 1]", "[3 2 1]", ""},
 		{"1", "2", "[1 2]", "tau_s was 1 in every row of s"},
 		{"[0.1, 0.3]", "[0.2, 0.30000000000000004]", "[0.1 0.2 0.3]", "the first is tau_s = 0.30000000000000004"},
+		{"[1, 2, 4, 8]", "[4.2]", "[1 2 4 4.2 8]", "too uneven to be interpolated in its logarithm"},
 		{"[0.1, 0.3]", "[0.2, 0.3000001]", "[0.1 0.2 0.3 0.3000001]", "such as 0.3 and 0.3000001"},
 	} {
 		e, err := Merge(withTauS(c.old), withTauS(c.later))

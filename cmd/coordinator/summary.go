@@ -18,9 +18,11 @@ import (
 	"github.com/ifsweep/ifsweep/internal/base/filename"
 	"github.com/ifsweep/ifsweep/internal/base/terminal"
 	"github.com/ifsweep/ifsweep/internal/common/defined"
+	"github.com/ifsweep/ifsweep/internal/common/effort"
 	"github.com/ifsweep/ifsweep/internal/service/coordinator"
 	"github.com/ifsweep/ifsweep/jobs"
 	"github.com/ifsweep/ifsweep/kernels"
+	"github.com/ifsweep/ifsweep/kernels/catalogue"
 	"github.com/ifsweep/ifsweep/store"
 )
 
@@ -65,7 +67,7 @@ func announce(out io.Writer, reply coordinator.Reply, s *store.Summary) {
 	}
 }
 
-// progressState counts in rows. A row that has to gain an output counts as not done.
+// progressState counts in rows. A row that has to gain an output, or to be computed again, counts as not done.
 func progressState(s *store.Summary, progress jobs.Progress) terminal.State {
 	live := progress.Sweep(s.Name)
 	state := terminal.State{
@@ -94,7 +96,7 @@ var waitingFor = map[jobs.ObstacleKind]string{
 
 var statusAdvice = map[kernels.Status]string{
 	kernels.BeyondValidity: "expected to be over 5% off; use a more accurate method there",
-	kernels.Unconverged:    "precision not reached; see the errors, or run under a new name with a longer max_duration",
+	kernels.Unconverged:    "precision not reached; see the errors, or run again with a longer max_duration",
 	kernels.NotApplicable:  "no values; try another method",
 	kernels.Infeasible:     "no values; there is no such neuron",
 	kernels.Failed:         "no values; run again with --retry-failed",
@@ -113,7 +115,8 @@ func advice(s *store.Summary, status kernels.Status) string {
 	return statusAdvice[status]
 }
 
-// printCounts prints the number of rows of each status, with advice and the first few stored reasons.
+// printCounts prints the number of rows of each status, with advice and the first few stored reasons, and then
+// those of each simulation's settings.
 func printCounts(out io.Writer, s *store.Summary) error {
 	const maxReasons = 5
 	aligned := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
@@ -137,7 +140,32 @@ func printCounts(out io.Writer, s *store.Summary) error {
 			fmt.Fprintf(aligned, "\t\tand %s; status --json has them all\n", more)
 		}
 	}
-	return aligned.Flush()
+	if err := aligned.Flush(); err != nil {
+		return err
+	}
+	printSettings(out, s)
+	return nil
+}
+
+// printSettings counts the simulated rows by their settings, unless all have the same.
+func printSettings(out io.Writer, s *store.Summary) {
+	var distinct []kernels.Simulation
+	rows := map[kernels.Simulation]int64{}
+	for _, origin := range s.Origins {
+		if s.MethodKinds[origin.Method] == store.Simulation {
+			if rows[origin.Simulation] == 0 {
+				distinct = append(distinct, origin.Simulation)
+			}
+			rows[origin.Simulation] += origin.Rows
+		}
+	}
+	model, err := catalogue.Find(s.Model)
+	if len(distinct) < 2 || err != nil {
+		return
+	}
+	for _, settings := range distinct {
+		fmt.Fprintf(out, "  %s simulated with %s\n", terminal.Count(rows[settings], "row"), effort.Describe(settings, model))
+	}
 }
 
 // printOutcome prints the summary at the end of run or submit --wait. An unfinished sweep is an error, so that a

@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+import json
 import shutil
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -11,6 +12,7 @@ import xarray as xr
 from helpers import assert_same_answer, command, refusal
 
 import ifsweep
+from ifsweep import _versions
 
 pytestmark = pytest.mark.filterwarnings("error::ifsweep.IfsweepWarning")
 
@@ -96,3 +98,30 @@ def test_a_data_array_in_other_units_brings_a_warning() -> None:
     tau_s = xr.DataArray([2.0], dims="tau_s", attrs={"units": "s"})
     with pytest.warns(ifsweep.IfsweepWarning, match="tau_s has the attribute units='s'"):
         ifsweep.run({"model": "lif", "parameters": {"mu": 15, "sigma": 4, "tau_s": tau_s}})
+
+
+def test_more_effort_and_a_merge() -> None:
+    def sweep(mu: list[int], precision: str) -> dict[str, Any]:
+        return {"model": "lif", "methods": ["monte-carlo"], "parameters": {"mu": mu, "sigma": 3},
+                "monte_carlo": {"precision": precision}}
+    ifsweep.run(sweep([16, 60], "4%"))
+    with pytest.raises(ValueError, match="merge"):
+        ifsweep.run(sweep([30], "1%"))
+    table = ifsweep.run(sweep([30], "1%"), merge=True)
+    assert table.equals(ifsweep.run(sweep([16, 30, 60], "1%"), "fresh.db"))
+    origins = json.loads(table.attrs["origins"])
+    assert [(origin["monte_carlo"]["precision"], origin["rows"]) for origin in origins] == [(0.04, 1), (0.01, 2)]
+    with pytest.warns(ifsweep.IfsweepWarning, match="^sweep was simulated with precision 0.01"):
+        assert ifsweep.run(sweep([16, 60], "4%")).identical(table)
+
+
+def test_a_sweep_of_a_network_warns_of_corrections_to_its_methods(monkeypatch: pytest.MonkeyPatch) -> None:
+    Path("n.yaml").write_text("{variables: {x: 1}, populations: {E: {model: lif, method: white, mu: x}}}")
+    ifsweep.run({"network": "n.yaml", "parameters": {"x": [5, 6]}})
+    corrections = [{"method": method, "version": version, "outputs": [], "note": "it was high"}
+                   for method, version in [("white", 1), ("white", 99), ("exact", 99)]]
+    monkeypatch.setattr(_versions, "release_notes", lambda: {"lif": {"corrections": corrections}})
+    message = "sweep has 2 rows by mean-field from before version 99 of the method white of lif"
+    with pytest.warns(ifsweep.IfsweepWarning, match=message) as caught:
+        ifsweep.open("ifsweep.db", "sweep")
+    assert len(caught) == 1

@@ -153,8 +153,11 @@ func shortened(s kernels.Simulation, model *kernels.Model) trial {
 		return trial{s, scale, scale}
 	}
 	factor := max(1, kernels.DefaultPrecision/s.Precision)
-	t := trial{convergedScale: factor * factor}
-	t.unconvergedScale = max(t.convergedScale, s.MaxDuration/model.MaxDuration)
+	t := trial{convergedScale: factor * factor, unconvergedScale: factor * factor}
+	if s.MaxDuration > model.MaxDuration {
+		// The trial stays below the default, at which a model may give up early.
+		t.unconvergedScale = max(t.unconvergedScale, 10*s.MaxDuration/model.MaxDuration)
+	}
 	s.Precision *= factor
 	s.Floor *= factor
 	s.MaxDuration /= t.unconvergedScale
