@@ -31,6 +31,9 @@ func main() {
 			&cli.StringFlag{
 				Name: "time-limit", Usage: "hand the jobs back and end after this `TIME`", DefaultText: "never",
 			},
+			&cli.StringFlag{
+				Name: "connect-timeout", Usage: "fail unless first connected within this `TIME`", DefaultText: "never",
+			},
 			&cli.BoolFlag{
 				Name: "until-done", Usage: "end as soon as the coordinator ends with its work done",
 				DisableDefaultText: true,
@@ -82,6 +85,9 @@ func readConfig(c *cli.Context) (config worker.Config, err error) {
 		return config, err
 	}
 	if config.IdleTimeout, err = command.Parse(c, "idle-timeout", 0, command.Duration); err != nil {
+		return config, err
+	}
+	if config.ConnectTimeout, err = command.Parse(c, "connect-timeout", 0, command.Duration); err != nil {
 		return config, err
 	}
 	if config.Server, err = command.Server(c, "join"); err != nil || config.Server != nil {

@@ -3,10 +3,14 @@
 package worker
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"fmt"
+	"net"
 	"os"
 	"reflect"
+	"slices"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -22,13 +26,19 @@ type Config struct {
 	// Credentials go with a join file that leads to an existing NATS server.
 	Credentials []nats.Option
 	HealthFile  string
+	// ConnectTimeout makes Run fail with ErrUnreachable unless it has connected once within this time. 0 is no limit.
+	ConnectTimeout time.Duration
 }
+
+// ErrUnreachable means that the worker did not connect within its ConnectTimeout.
+var ErrUnreachable = errors.New("cannot reach the coordinator")
 
 // Run works until ctx ends, and then returns nil. Time without a connection counts as idle.
 func Run(ctx context.Context, config Config) error {
 	for {
 		conn, join, err := config.connect(ctx)
 		if err == nil {
+			config.ConnectTimeout = 0
 			config.Log.Info("connected", "cores", config.Cores)
 			err = config.work(ctx, conn, join)
 		}
@@ -43,7 +53,7 @@ func Run(ctx context.Context, config Config) error {
 			awaitShutdown(ctx)
 			continue
 		}
-		if err != nil && (errors.Is(err, jobs.ErrIdle) || !config.moved(join)) {
+		if err != nil && (errors.Is(err, jobs.ErrIdle) || errors.Is(err, ErrUnreachable) || !config.moved(join)) {
 			return err
 		}
 		config.Log.Info("the join file has changed; connecting anew")
@@ -65,6 +75,11 @@ func (c Config) connect(ctx context.Context) (*nats.Conn, jobs.Join, error) {
 		ctx, cancel = context.WithTimeoutCause(ctx, c.IdleTimeout, jobs.ErrIdle)
 		defer cancel()
 	}
+	if c.ConnectTimeout > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, c.ConnectTimeout)
+		defer cancel()
+	}
 	lastLogged := ""
 	for pause := 50 * time.Millisecond; ; pause = min(2*pause, time.Second) {
 		endpoint, join, err := c.endpoint()
@@ -72,6 +87,12 @@ func (c Config) connect(ctx context.Context) (*nats.Conn, jobs.Join, error) {
 			return nil, join, err
 		}
 		if err == nil {
+			if c.ConnectTimeout > 0 {
+				// Addresses behind a firewall must not use up the time before the others are tried.
+				const dialTimeout = 3500 * time.Millisecond
+				dialer := nats.SetCustomDialer(&net.Dialer{Timeout: dialTimeout})
+				endpoint.Options = append(slices.Clip(endpoint.Options), dialer)
+			}
 			var conn *nats.Conn
 			if conn, err = endpoint.Connect(ctx, c.Log); err == nil || errors.Is(err, jobs.ErrRefused) {
 				return conn, join, err
@@ -84,6 +105,9 @@ func (c Config) connect(ctx context.Context) (*nats.Conn, jobs.Join, error) {
 		select {
 		case <-time.After(pause):
 		case <-ctx.Done():
+			if c.ConnectTimeout > 0 {
+				return nil, join, fmt.Errorf("%w: %s", ErrUnreachable, cmp.Or(lastLogged, err.Error()))
+			}
 			return nil, join, context.Cause(ctx)
 		}
 	}
