@@ -8,13 +8,14 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/ifsweep/ifsweep/internal/base/terminal"
+	"github.com/ifsweep/ifsweep/internal/cluster/allocation"
 	"github.com/ifsweep/ifsweep/internal/service/coordinator"
 	"github.com/ifsweep/ifsweep/store"
 	"github.com/ifsweep/ifsweep/sweep"
 )
 
 // dryRun prints what running the sweep would compute and cost, and writes nothing to the database.
-func dryRun(c *cli.Context, s *sweep.Sweep, cores int) error {
+func dryRun(c *cli.Context, s *sweep.Sweep, cores int, allocating *allocation.Config) error {
 	expected, err := forecast(c, s)
 	if err != nil {
 		return err
@@ -27,6 +28,9 @@ func dryRun(c *cli.Context, s *sweep.Sweep, cores int) error {
 	s = expected.Sweep
 	remaining := expected.Remaining
 	printWarnings(c, expected.Warnings)
+	if allocating != nil {
+		cores += allocating.MaxWorkers * allocating.GrantedCores
+	}
 	cores = max(1, cores)
 	estimate, err := coordinator.EstimateCost(c.Context, s, withProbes(expected, refined), cores)
 	if err != nil {
@@ -35,6 +39,14 @@ func dryRun(c *cli.Context, s *sweep.Sweep, cores int) error {
 	var left int64
 	for _, points := range remaining {
 		left += points
+	}
+	var plan *allocationPlan
+	if allocating != nil {
+		plan = planAllocations(allocating, withProbes(expected, refined), estimate.CoreSeconds)
+		cores = max(1, allocating.LocalCores+plan.Workers*plan.Cores)
+		estimate.Seconds = max(estimate.Seconds, estimate.CoreSeconds/float64(cores))
+		printWarnings(c, plan.warnings)
+		warnings = append(warnings, plan.warnings...)
 	}
 	infeasible, exact := s.Infeasible()
 	if c.Bool("json") {
@@ -49,6 +61,9 @@ func dryRun(c *cli.Context, s *sweep.Sweep, cores int) error {
 		}
 		if refined != nil {
 			data["tolerance"] = refinementForecastData(expected, refined)
+		}
+		if plan != nil {
+			data["allocations"] = plan
 		}
 		return printJSON(c, data)
 	}
@@ -69,6 +84,9 @@ func dryRun(c *cli.Context, s *sweep.Sweep, cores int) error {
 	fmt.Fprintf(out, "  estimated time  %s on %s (%s of computing)\n",
 		terminal.Seconds(estimate.Seconds), terminal.Count(cores, "core"), terminal.Seconds(estimate.CoreSeconds))
 	fmt.Fprintf(out, "  estimated size  %s\n", humanize.Bytes(uint64(estimate.Bytes)))
+	if plan != nil {
+		plan.print(out)
+	}
 	fmt.Fprintln(out, "This was a dry run; nothing was written.")
 	return nil
 }

@@ -5,6 +5,7 @@
 //
 //   - flags.go: constructors of flags
 //   - start.go: the flags and the start-up of run, serve and submit
+//   - slurm_allocation.go, slurm_flags.go, slurm_status.go: their workers from a scheduler, and sbatch's options
 //   - dryrun.go: run --dry-run
 //   - summary.go: the text that describes a sweep's state
 //   - record.go: a result as ordered JSON or as lines of text
@@ -25,7 +26,9 @@ import (
 )
 
 func main() {
-	os.Exit(command.Main(newApp()))
+	app := newApp()
+	os.Args = sbatchOptionsLast(app, os.Args)
+	os.Exit(command.Main(app))
 }
 
 func newApp() *cli.App {

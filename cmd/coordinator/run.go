@@ -25,13 +25,14 @@ func runCommand() *cli.Command {
 		CustomHelpTemplate: examples(
 			"coordinator run examples/refractory.yaml",
 			"coordinator run big.yaml --dry-run",
+			"coordinator run big.yaml --slurm --workers 50 --worker-cores 8 --time 4h --partition short",
 			"coordinator run big.yaml --cores 0 --listen :0 --join big.join --http localhost:8080"),
 		Action: run,
 	}
 }
 
 func run(c *cli.Context) error {
-	if err := needArguments(c, 1, 1); err != nil {
+	if err := needArgumentsBeforeOptions(c, 1); err != nil {
 		return err
 	}
 	display := terminal.NewDisplay(c.App.ErrWriter)
@@ -44,7 +45,10 @@ func run(c *cli.Context) error {
 		return err
 	}
 	if c.Bool("dry-run") {
-		return dryRun(c, s, config.Cores)
+		if err := checkAllocation(c, config.Allocation); err != nil {
+			return err
+		}
+		return dryRun(c, s, config.Cores, config.Allocation)
 	}
 	// A coordinator writes to the database as soon as it starts. So first check, read-only, whether the sweep is
 	// refused or already complete: in both cases the file must stay untouched.
@@ -52,7 +56,7 @@ func run(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	if expected.Change == store.Unchanged && !store.HasWriter(config.Database) {
+	if expected.Change == store.Unchanged && !store.HasWriter(config.Database) && !hasLeftovers(config) {
 		return reportUnchanged(c, expected.Sweep.Name, s.Warnings)
 	}
 
@@ -66,6 +70,7 @@ func run(c *cli.Context) error {
 	if err != nil {
 		return errors.Join(err, stop())
 	}
+	running.Allocate()
 	if reply.Change != store.Unchanged {
 		err = follow(c, display, running, reply)
 	}
@@ -73,7 +78,9 @@ func run(c *cli.Context) error {
 	if stopped {
 		err = nil
 	}
-	if err = errors.Join(err, stop()); err != nil {
+	err = errors.Join(err, stop())
+	printCoreHours(display, config)
+	if err != nil {
 		return err
 	}
 	if c.IsSet("http") {
@@ -114,6 +121,9 @@ func follow(
 			}
 		}
 		state := withStage(progressState(summary, live.Progress), summary.Name, live)
+		if live.Allocations != nil && live.Cores() == 0 && live.Allocations.Queued > 0 {
+			state.Waiting = "waiting for " + terminal.Count(live.Allocations.Queued, "queued allocation")
+		}
 		if time.Since(start) < time.Second {
 			state.Waiting = "" // even the local worker takes a moment to send its first heartbeat
 		}

@@ -16,6 +16,7 @@ func serveCommand() *cli.Command {
 		Flags: coordinatorFlags(),
 		CustomHelpTemplate: examples(
 			"coordinator serve --http localhost:8080",
+			"coordinator serve --slurm --workers 50 --core-hours 2000 --account neuro",
 			"coordinator serve --cores 0 --listen :0 --join ifsweep.join",
 			"coordinator serve --nats tls://nats.example.org --creds me.creds"),
 		Action: serve,
@@ -23,7 +24,7 @@ func serveCommand() *cli.Command {
 }
 
 func serve(c *cli.Context) error {
-	if err := needArguments(c, 0, 0); err != nil {
+	if err := needArgumentsBeforeOptions(c, 0); err != nil {
 		return err
 	}
 	display := terminal.NewDisplay(c.App.ErrWriter)
@@ -38,6 +39,7 @@ func serve(c *cli.Context) error {
 		return err
 	}
 	if err = running.ResumeAll(c.Context); err == nil {
+		running.Allocate()
 		config.Log.Info("serving; add sweeps with: coordinator submit SWEEP.yaml", "db", config.Database)
 		err = running.Wait(c.Context, "")
 	}

@@ -28,14 +28,15 @@ func coordinatorFlags(own ...cli.Flag) []cli.Flag {
 	clusterFlag := flagsInCategory("Workers on other hosts:")
 	return slices.Concat(own, []cli.Flag{
 		databaseFlag(),
-		textFlag("cores", "`N` cores compute in this process; 0 leaves the work to workers", "all that it may use"),
+		textFlag("cores", "`N` cores compute in this process; 0 leaves the work to workers",
+			"all that it may use; 0 with --slurm"),
 		textFlag("http", "show progress and tables in a browser at `HOST:PORT`, such as localhost:8080; "+
 			"off loopback with TLS and a token", ""),
 		clusterFlag("listen", "accept workers on `HOST:PORT`, with TLS and a token; :0 is any free port", ""),
 		clusterFlag("join", "write what workers need to `FILE`", defaultJoinFile+" with --listen"),
 		clusterFlag("advertise", "the `HOST[:PORT]`s, with commas, by which workers reach this one", "all of its own"),
 		clusterFlag("lease", "how long a silent worker keeps its jobs, as a `TIME`", jobs.DefaultLease.String()),
-	}, command.NATSFlags())
+	}, allocationFlags(), command.NATSFlags())
 }
 
 // coordinatorConfig reads coordinatorFlags, and refuses combinations that cannot work.
@@ -51,6 +52,9 @@ func coordinatorConfig(c *cli.Context, log *slog.Logger) (config coordinator.Con
 		return config, err
 	}
 	if config.Server, err = command.Server(c, "listen"); err != nil {
+		return config, err
+	}
+	if err := configureAllocation(c, &config); err != nil {
 		return config, err
 	}
 	if c.IsSet("http") {
@@ -87,6 +91,9 @@ func startCoordinator(
 	c *cli.Context, config coordinator.Config, out io.Writer,
 ) (running *coordinator.Coordinator, stop func() error, err error) {
 	showNotices(c, out)
+	if err := prepareAllocation(c, config); err != nil {
+		return nil, nil, err
+	}
 	if !c.IsSet("http") {
 		running, err = coordinator.Start(c.Context, config)
 		return running, running.Close, err

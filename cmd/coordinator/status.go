@@ -62,8 +62,11 @@ func status(c *cli.Context) error {
 		printWarnings(c, s.Warnings())
 	}
 	trouble := reader.Trouble()
+	allocations := coordinator.AllocationsOf(c.String("db"), live)
 	if c.Bool("json") {
-		return printJSON(c, coordinator.StatusData(summaries, live, trouble, c.Args().Present()))
+		data := coordinator.StatusData(summaries, live, trouble, c.Args().Present())
+		data["allocations"] = allocations
+		return printJSON(c, data)
 	}
 
 	out := c.App.Writer
@@ -81,7 +84,7 @@ func status(c *cli.Context) error {
 		printRefinement(out, s)
 		printOrigins(out, s)
 	}
-	return printWorkers(out, live)
+	return errors.Join(printWorkers(out, live), printAllocations(out, allocations, summaries))
 }
 
 // printOrigins says which versions made which rows, unless one made them all.

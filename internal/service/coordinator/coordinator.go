@@ -8,6 +8,7 @@
 //   - inbox.go: how another process passes such a request to the running coordinator
 //   - status.go: the state of sweeps and workers, as JSON
 //   - obstacles.go: a full disk or a locked database, as reasons for a lack of progress
+//   - allocations.go: workers from a cluster's scheduler
 //   - estimate.go: the time and disk space that a sweep will need
 package coordinator
 
@@ -24,6 +25,7 @@ import (
 
 	"github.com/nats-io/nats.go"
 
+	"github.com/ifsweep/ifsweep/internal/cluster/allocation"
 	"github.com/ifsweep/ifsweep/jobs"
 	"github.com/ifsweep/ifsweep/jobs/broker"
 	"github.com/ifsweep/ifsweep/store"
@@ -42,7 +44,9 @@ type Config struct {
 	Serving bool
 	// WaitForRoom makes the coordinator wait while the database's disk is full, and not fail.
 	WaitForRoom bool
-	Log         *slog.Logger
+	// Allocation, if set, says how Allocate gets workers from a scheduler.
+	Allocation *allocation.Config
+	Log        *slog.Logger
 }
 
 // Coordinator is the single writer of a database, together with the dispatcher and broker that fill it.
@@ -52,6 +56,8 @@ type Coordinator struct {
 	conn       *nats.Conn
 	dispatcher *jobs.Dispatcher
 	refiners   *refiners
+	allocator  *allocation.Allocator // nil without Config.Allocation
+	allocating bool
 	// requestMu is held throughout a request, so that the store and the dispatcher change together.
 	requestMu sync.Mutex
 
@@ -82,6 +88,9 @@ func Start(ctx context.Context, config Config) (_ *Coordinator, err error) {
 	}
 	if name := c.writer.NetworkFileSystem(); name != "" {
 		config.Log.Info("the database is on a network file system, so results wait while anyone reads it", "type", name)
+	}
+	if err := c.openAllocator(); err != nil {
+		return nil, err
 	}
 	if err := c.connect(ctx); err != nil {
 		return nil, err
@@ -156,6 +165,9 @@ func (c *Coordinator) connect(ctx context.Context) (err error) {
 		c.cleanUp = append(c.cleanUp, func() error { own.Close(); return nil })
 		if addresses := own.Addresses(); len(addresses) > 0 {
 			message := "listening; start workers with: worker --join " + c.config.Broker.JoinFile
+			if c.allocator != nil {
+				message = "listening for workers"
+			}
 			c.config.Log.Info(message, "address", addresses[0])
 		}
 		endpoint = new(own.Endpoint())
@@ -226,6 +238,8 @@ type Live struct {
 	Updated   time.Time `json:"updated"`
 	// Stages has each table to a tolerance that is being refined, by its name.
 	Stages map[string]*Stage `json:"stages,omitempty"`
+	// Allocations is nil unless the coordinator gets workers from a scheduler.
+	Allocations *allocation.Status `json:"allocations,omitempty"`
 }
 
 // ReadLive returns nil if no coordinator is running.
@@ -245,7 +259,7 @@ func ReadLive(ctx context.Context, reader *store.Reader) (*Live, error) {
 // Live returns the coordinator's state at this moment.
 func (c *Coordinator) Live() *Live {
 	host, _ := os.Hostname()
-	return &Live{
+	live := &Live{
 		Progress:  c.Progress(),
 		Host:      host,
 		PID:       os.Getpid(),
@@ -254,6 +268,10 @@ func (c *Coordinator) Live() *Live {
 		Updated:   time.Now(),
 		Stages:    c.refiners.stages(),
 	}
+	if c.allocator != nil {
+		live.addAllocations(c.allocator.Status())
+	}
+	return live
 }
 
 // publishLive writes the coordinator's state to the database every second, until ctx ends.

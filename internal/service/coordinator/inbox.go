@@ -183,5 +183,8 @@ func (c *Coordinator) applyFile(ctx context.Context, path string) (Reply, error)
 	if err == nil {
 		c.config.Log.Info("took a request", "verb", file.Verb, "name", reply.Name)
 	}
+	if err == nil && file.Verb == Submit && c.allocator != nil {
+		c.allocator.Retry()
+	}
 	return reply, err
 }

@@ -82,7 +82,9 @@ func StatusData(summaries []*store.Summary, live *Live, trouble string, named bo
 	}
 	data["workers"] = []jobs.WorkerInfo{}
 	data["coordinator"] = nil
+	data["allocations"] = nil
 	if live != nil {
+		data["allocations"] = live.Allocations
 		data["workers"] = live.Workers
 		data["coordinator"] = map[string]any{
 			"host": live.Host, "pid": live.PID,

@@ -12,6 +12,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/ifsweep/ifsweep/internal/cluster/allocation"
 	"github.com/ifsweep/ifsweep/internal/service/coordinator"
 	"github.com/ifsweep/ifsweep/internal/testkit/sweeptest"
 	"github.com/ifsweep/ifsweep/jobs"
@@ -59,6 +60,14 @@ func serveAt(tb testing.TB, database, address string) *site {
 				{Host: "node2", PID: 9, CPU: "avx512", Cores: 4, Busy: 4},
 			},
 			LostJobs: 3,
+		}, Allocations: &allocation.Status{
+			Queued: 1, Running: 2, MaxWorkers: 10, CoreHours: 12.345, MaxCoreHours: 500,
+			Problem: "allocation 70 failed; its log ends with:\n<b>no such file</b>",
+			Jobs: []allocation.JobStatus{
+				{ID: "71", State: "running", Cores: 8, Seconds: 1800},
+				{ID: "72", State: "running", Cores: 4, Seconds: 50},
+				{ID: "73", State: "queued", Cores: 8, Reason: "Priority"},
+			},
 		}}
 	}))
 	tb.Cleanup(server.Close)

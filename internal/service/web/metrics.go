@@ -8,6 +8,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promauto"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
+	"github.com/ifsweep/ifsweep/internal/cluster/allocation"
 	"github.com/ifsweep/ifsweep/internal/service/coordinator"
 	"github.com/ifsweep/ifsweep/kernels"
 	"github.com/ifsweep/ifsweep/store"
@@ -28,6 +29,9 @@ func (s *Server) metrics(w http.ResponseWriter, r *http.Request) error {
 	factory.storedSweeps(summaries)
 	factory.runningSweeps(live)
 	factory.coordinator(live)
+	if live.Allocations != nil {
+		factory.allocations(live.Allocations)
+	}
 	promhttp.HandlerFor(registry, promhttp.HandlerOpts{}).ServeHTTP(w, r)
 	return nil
 }
@@ -95,4 +99,19 @@ func (f metricFactory) coordinator(live *coordinator.Live) {
 	f.counter("lost_jobs_total", "Jobs whose lease ran out.").Add(float64(live.LostJobs))
 	dropped := f.counter("dropped_reports_total", "Reports from workers that were malformed or oversized.")
 	dropped.Add(float64(live.DroppedReports))
+}
+
+func (f metricFactory) allocations(status *allocation.Status) {
+	byState := f.gauges("allocations", "Batch jobs for workers, by state.", "state")
+	byState.WithLabelValues("queued").Set(float64(status.Queued))
+	byState.WithLabelValues("running").Set(float64(status.Running))
+	// This is no counter, since an estimate for a running job may be lowered when it ends.
+	f.gauge("allocated_core_hours", "Core-hours that the database's allocations have used.").Set(status.CoreHours)
+	if status.MaxCoreHours > 0 {
+		f.gauge("allocated_core_hours_limit", "The limit on those core-hours.").Set(status.MaxCoreHours)
+	}
+	stopped := f.gauge("allocating_stopped", "1 if no more workers are allocated although there is work, else 0.")
+	if status.Stopped {
+		stopped.Set(1)
+	}
 }

@@ -37,6 +37,9 @@ func TestPrometheusReadsTheMetrics(t *testing.T) {
 
 		"workers": 2, "cores": 12, "busy_cores": 9,
 		"broker_connected": 1, "lost_jobs_total": 3, "dropped_reports_total": 0,
+
+		"allocations state=queued": 1, "allocations state=running": 2, "allocating_stopped": 0,
+		"allocated_core_hours": 12.345, "allocated_core_hours_limit": 500,
 	} {
 		if value, found := got[series]; !found || value != want {
 			t.Errorf("%s is %v (found: %v), want %v", series, value, found, want)

@@ -58,6 +58,8 @@ func TestPage(t *testing.T) {
 	run("running", func(b *browser) {
 		b.await("#sweeps", "running", "500 of 864 rows", "1,250 rows/s, 3 min left")
 		b.await("#workers-panel", "2 workers, with 9 of 12 cores busy", "<i>node1</i>")
+		b.await("#allocations-part", "2 running and 1 queued", "12.3 of 500 core-hours used", "queued (Priority)",
+			"<b>no such file</b>")
 		b.awaitFigure("mu (mV)", "tau_r (ms)", "rate (Hz)", "sigma = 4 mV", "not computed yet: 63 cells")
 	})
 	run("map", func(b *browser) {

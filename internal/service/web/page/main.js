@@ -1,7 +1,7 @@
 import { address, get } from "./api.js";
 import { byId, say } from "./dom.js";
 import { explore } from "./explorer.js";
-import { showChosen, showSweeps, showWorkers } from "./status.js";
+import { showAllocations, showChosen, showSweeps, showWorkers } from "./status.js";
 
 const pollInterval = 1000;
 const requestTimeout = 30000;
@@ -15,6 +15,7 @@ function show() {
   const chosen = sweeps.find((s) => s.name === wanted) ?? newestRunning ?? sweeps.at(-1);
   showSweeps(status, chosen);
   showWorkers(status);
+  showAllocations(status);
   byId("chosen").hidden = !chosen;
   if (!chosen) return;
   // Once shown, a sweep stays while others come and go.

@@ -1,8 +1,8 @@
 // The parts of the page that come from /api/status.
 
 import { address } from "./api.js";
-import { byId, html, update } from "./dom.js";
-import { count, duration, speed, whole } from "./format.js";
+import { byId, html, say, update } from "./dom.js";
+import { count, duration, number, speed, whole } from "./format.js";
 
 const maxWorkers = 50;
 const maxReasons = 20;
@@ -74,6 +74,24 @@ export function showWorkers({ coordinator, workers }) {
   const rows = workers.slice(0, maxWorkers).map(workerRow);
   if (workers.length > maxWorkers) rows.push(row(`and ${whole(workers.length - maxWorkers)} more`, ""));
   update(byId("workers"), ...rows);
+}
+
+export function showAllocations({ allocations }) {
+  byId("allocations-part").hidden = !allocations;
+  if (!allocations) return;
+  const { queued, running, jobs, problem } = allocations;
+  const most = whole(allocations.max_workers);
+  update(byId("allocation-counts"), `${whole(running)} running and ${whole(queued)} queued, of at most ${most}`);
+  const hours = (amount) => (amount < 100 ? number(Number(amount.toFixed(4)), 3) : whole(amount));
+  const limit = allocations.max_core_hours ? ` of ${hours(allocations.max_core_hours)}` : "";
+  update(byId("core-hours"), `${hours(allocations.core_hours)}${limit} core-hours used`);
+  say("allocation-problem", problem && `${allocations.stopped ? "Stopped" : "Last failure"}: ${problem}`);
+  const queuedFor = (reason) => (reason ? `queued (${reason})` : "queued");
+  const state = (job) => (job.state === "running" ? `running for ${duration(job.seconds)}` : queuedFor(job.reason));
+  const jobRow = (job) => row(`job ${job.id}, ${count(job.cores, "core")}`, state(job));
+  const rows = jobs.slice(0, maxWorkers).map(jobRow);
+  if (jobs.length > maxWorkers) rows.push(row(`and ${whole(jobs.length - maxWorkers)} more`, ""));
+  update(byId("allocations"), ...rows);
 }
 
 export function showChosen(sweep) {
