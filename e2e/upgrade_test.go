@@ -287,10 +287,10 @@ func TestAnUnchangedFileMeansTheStoredDefaults(t *testing.T) {
 		s.release().requireAsFresh()
 	}
 
-	// What is written out is no default.
+	// What is written out is no default, and so asks for more effort.
 	s, _ := firstReleaseSite(t, madeUpSweep)
 	s.write("s.yaml", madeUpSweep+"monte_carlo: {max_duration: 4000 s}")
-	s.release(madeup.LongerDuration).launch("coordinator run s.yaml").wait(2)
+	s.release(madeup.LongerDuration).run("updated")
 }
 
 func TestAGainedParameterHasItsDefaultInOldTables(t *testing.T) {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/ifsweep/ifsweep/internal/common/axis"
 	"github.com/ifsweep/ifsweep/internal/common/defined"
+	"github.com/ifsweep/ifsweep/internal/common/effort"
 	"github.com/ifsweep/ifsweep/internal/common/input"
 	"github.com/ifsweep/ifsweep/kernels"
 	"github.com/ifsweep/ifsweep/kernels/catalogue"
@@ -237,7 +238,7 @@ func (f *file) readSimulation() error {
 		parse func(string) (float64, error)
 	}{
 		{"precision", &settings.Precision, input.Share},
-		{"floor", &settings.Floor, input.Positive(f.sweep.Model.RateUnit())},
+		{"floor", &settings.Floor, input.Positive(effort.RateUnit(f.sweep.Model))},
 		{"max_duration", &settings.MaxDuration, input.Positive(timeUnit)},
 		{"duration", &settings.Duration, input.Positive(timeUnit)},
 		{"bin_width", &settings.BinWidth, input.Positive(f.sweep.Model.BinUnit)},

@@ -44,7 +44,7 @@ func Describe(settings kernels.Simulation, model *kernels.Model) string {
 		unit  kernels.Unit
 	}{
 		{"precision", settings.Precision, ""},
-		{"floor", settings.Floor, model.RateUnit()},
+		{"floor", settings.Floor, RateUnit(model)},
 		{"max_duration", settings.MaxDuration, model.TimeUnit},
 		{"duration", settings.Duration, model.TimeUnit},
 		{"bin_width", settings.BinWidth, ""},
@@ -56,4 +56,13 @@ func Describe(settings kernels.Simulation, model *kernels.Model) string {
 		}
 	}
 	return strings.Join(append(phrases, fmt.Sprint("seed ", settings.Seed)), ", ")
+}
+
+// RateUnit returns the unit of the model's rate, which is that of a floor.
+func RateUnit(model *kernels.Model) kernels.Unit {
+	i, err := model.OutputIndex(kernels.RateOutput)
+	if err != nil {
+		return kernels.Dimensionless
+	}
+	return model.Outputs[i].Unit
 }
