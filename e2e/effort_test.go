@@ -17,7 +17,8 @@ func (s *site) remaining() int {
 
 func TestMoreEffortOutlastsKills(t *testing.T) {
 	const file = "{name: s, model: lif, methods: [white, monte-carlo], outputs: [rate, cv], " +
-		"parameters: {mu: {from: 14, to: 60, points: 47}, sigma: [1, 6]}, monte_carlo: {precision: %s, max_duration: 5 h}}"
+		"parameters: {mu: {from: 14, to: 60, points: 47}, sigma: [1, 6]}, " +
+		"monte_carlo: {precision: %s, max_duration: 5 h}}"
 	s := newSite(t)
 	s.write("rough.yaml", fmt.Sprintf(file, "4%"))
 	s.write("s.yaml", fmt.Sprintf(file, "0.2%"))

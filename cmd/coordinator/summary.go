@@ -164,7 +164,8 @@ func printSettings(out io.Writer, s *store.Summary) {
 		return
 	}
 	for _, settings := range distinct {
-		fmt.Fprintf(out, "  %s simulated with %s\n", terminal.Count(rows[settings], "row"), effort.Describe(settings, model))
+		fmt.Fprintf(out, "  %s simulated with %s\n",
+			terminal.Count(rows[settings], "row"), effort.Describe(settings, model))
 	}
 }
 
