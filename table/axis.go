@@ -2,9 +2,9 @@ package table
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
+	spacing "github.com/ifsweep/ifsweep/internal/common/axis"
 	"github.com/ifsweep/ifsweep/internal/common/input"
 )
 
@@ -43,7 +43,7 @@ func newAxis(column Column, values []float64) Axis {
 		slices.SortFunc(axis.stored, func(i, j int) int { return cmp.Compare(values[i], values[j]) })
 		axis.Values = pick(values, axis.stored)
 	}
-	axis.Log = !axis.Discrete() && spacedByRatio(axis.Values)
+	axis.Log = !axis.Discrete() && spacing.SpacedByRatio(axis.Values)
 	return axis
 }
 
@@ -53,28 +53,6 @@ func newListAxis(parameters []Axis) Axis {
 		axis.Values = append(axis.Values, float64(position))
 	}
 	return axis
-}
-
-// spacedByRatio reports whether ascending values are much more even in their logarithm than as they are. That also
-// holds for a list such as 1, 2, 5, 10, 20.
-func spacedByRatio(values []float64) bool {
-	if len(values) < 3 || (values[0] <= 0 && values[len(values)-1] >= 0) {
-		return false
-	}
-	linear := unevenness(values, func(a, b float64) float64 { return b - a })
-	logarithmic := unevenness(values, func(a, b float64) float64 { return math.Log(b / a) })
-	return linear > 1+1e-6 && logarithmic < math.Sqrt(linear)
-}
-
-// unevenness returns the ratio of the longest step between neighbouring values to the shortest.
-func unevenness(values []float64, distance func(a, b float64) float64) float64 {
-	shortest, longest := math.Inf(1), 0.0
-	for i, value := range values[1:] {
-		step := math.Abs(distance(values[i], value))
-		shortest = min(shortest, step)
-		longest = max(longest, step)
-	}
-	return longest / shortest
 }
 
 // indices returns 0, 1, ..., n-1.

@@ -32,7 +32,7 @@ func dryRun(c *cli.Context, s *sweep.Sweep, cores int, allocating *allocation.Co
 		cores += allocating.MaxWorkers * allocating.GrantedCores
 	}
 	cores = max(1, cores)
-	estimate, err := coordinator.EstimateCost(c.Context, s, withProbes(expected, refined), cores)
+	estimate, err := coordinator.EstimateCost(c.Context, s, withProbes(expected, refined), cores, expected.Parts...)
 	if err != nil {
 		return err
 	}
