@@ -66,6 +66,9 @@ func OfModes(p *meanfield.FixedPoint, request Request) (*Figure, error) {
 		}
 	}
 	caption := "eigenvalues of the rate dynamics, without delays"
+	if slices.ContainsFunc(p.Populations, func(s meanfield.State) bool { return s.Conductance != nil }) {
+		caption += " or slow adaptation"
+	}
 	if p.Stability == meanfield.StabilityResponse {
 		caption = fmt.Sprintf("the leading modes up to %.5g Hz", p.MaxFrequency)
 	}

@@ -116,6 +116,13 @@ func (s *scan) xAxis(scales scales, xRange string) (chart.Axis, error) {
 	if declared, known := declaration("", key); known {
 		number.Unit = declared.Unit
 	}
+	hasInputs := func(population string) bool {
+		_, found := s.rows[0].values["input_e_"+population]
+		return found
+	}
+	if key == "weight" && slices.ContainsFunc(s.populations, hasInputs) {
+		number.Unit = kernels.Dimensionless // the CSV does not say whether its targets take nS or mV
+	}
 	for _, row := range s.rows {
 		number.Values = append(number.Values, row.at)
 	}

@@ -169,7 +169,7 @@ func (r *Report) count(holds func(p *Point) bool) (n int) {
 func isAny(*Point) bool            { return true }
 func isSilent(p *Point) bool       { return p.Rate == 0 }
 func isAboveCeiling(p *Point) bool { return p.Rate >= p.Moments.Ceiling() }
-func hasThreshold(p *Point) bool   { return p.HasThreshold() }
+func fires(p *Point) bool          { return p.Fires() }
 
 // doubts returns the warnings about the table and the fit.
 func (r *Report) doubts(t *table.Table) (warnings []string) {
@@ -178,7 +178,7 @@ func (r *Report) doubts(t *table.Table) (warnings []string) {
 		add("the fit leaves out %s without a value, of %d", terminal.Count(r.Missing, "point"), t.Len())
 	}
 	const fewFiring = 30
-	if firing := r.count(hasThreshold); firing < fewFiring {
+	if firing := r.count(fires); firing < fewFiring {
 		add("only %d points fire, so ten coefficients can follow them closely and still be far off between them; "+
 			"add points", firing)
 	}

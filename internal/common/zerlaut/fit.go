@@ -4,13 +4,14 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ifsweep/ifsweep/internal/base/terminal"
 )
 
-// leastFiring is the number of samples with an effective threshold that a fit needs.
+// leastFiring is the number of samples that must fire.
 const leastFiring = 15
 
 // leastValues is how many values of each input those must have, since a parabola needs three.
@@ -18,7 +19,7 @@ const leastValues = 3
 
 // Fit holds the coefficients after each stage.
 type Fit struct {
-	// ToThresholds fit the effective thresholds of the samples that have one. ToRates fit the rates of all.
+	// ToThresholds fit the effective thresholds of the samples that fire. ToRates fit the rates of all.
 	ToThresholds, ToRates Coefficients
 }
 
@@ -28,12 +29,7 @@ type Fit struct {
 //
 // That sum has local minima, so the shipped coefficients are further starts. The result is never worse than they are.
 func NewFit(samples []Sample) (*Fit, error) {
-	var firing []Sample
-	for _, s := range samples {
-		if s.HasThreshold() {
-			firing = append(firing, s)
-		}
-	}
+	firing := slices.DeleteFunc(slices.Clone(samples), func(s Sample) bool { return !s.Fires() })
 	if err := checkEnough(firing, samples); err != nil {
 		return nil, err
 	}
@@ -54,7 +50,7 @@ func checkEnough(firing, all []Sample) error {
 	if len(firing) < leastFiring {
 		silent := 0
 		for _, s := range all {
-			if s.Rate == 0 {
+			if s.Rate == 0 || s.hasThreshold() && !s.Fires() {
 				silent++
 			}
 		}
@@ -66,8 +62,8 @@ func checkEnough(firing, all []Sample) error {
 			advice = fmt.Sprintf("at %d the cell fires faster than the formula's ceiling 1 / tau_V, or without "+
 				"noise, so add points with weaker excitation", beyond)
 		case silent > 0:
-			advice = fmt.Sprintf("at %d the cell is silent, so add higher values of rate_e or lower ones of rate_i",
-				silent)
+			advice = fmt.Sprintf("at %d the cell is silent or has too few spikes, so add higher values of rate_e or "+
+				"lower ones of rate_i", silent)
 		}
 		return fmt.Errorf("too few firing points to fit: %s; %s", detail, advice)
 	}

@@ -56,9 +56,15 @@ func (c *Cell) Samples(cells int, column func(name string) []float64) (samples [
 	return samples
 }
 
-// HasThreshold reports whether some effective threshold gives the sample's rate.
-func (s *Sample) HasThreshold() bool {
+// hasThreshold reports whether some effective threshold gives the sample's rate.
+func (s *Sample) hasThreshold() bool {
 	return s.Rate > 0 && s.Rate < s.Moments.Ceiling() && s.Moments.Deviation > 0
+}
+
+// Fires reports whether the sample has a threshold, and a rate that stands out from its error.
+func (s *Sample) Fires() bool {
+	const leastErrors = 3
+	return s.hasThreshold() && s.Rate >= leastErrors*s.Error
 }
 
 // The least error that a sample counts with is a share of its rate, and a rate in Hz.

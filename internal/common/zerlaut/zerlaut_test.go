@@ -110,6 +110,12 @@ func TestAFitFindsTheCoefficientsThatMadeItsSamples(t *testing.T) {
 	}
 }
 
+func TestRatesThatAreMostlyNoiseAreTooFew(t *testing.T) {
+	if _, err := NewFit(grid(&regularSpiking, &unlikeShipped, 12, 10)); err == nil {
+		t.Error("a table of noise was fitted")
+	}
+}
+
 func TestAFitWeighsSamplesByTheirErrorsAndEndsAtAMinimum(t *testing.T) {
 	samples := grid(&regularSpiking, &unlikeShipped, 20, 0.02)
 	for i := 0; i < len(samples); i += 7 { // far off, but known to be so
