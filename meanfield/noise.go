@@ -102,27 +102,24 @@ func (s *system) smoothedIndex(ctx context.Context, t *iterate) float64 {
 	return sign
 }
 
-// indistinguishable reports whether the rates all along the line between two fixed points could be one too, if the
-// tables had other noise. For each population it takes the root mean square of the residuals over their errors.
-func (s *system) indistinguishable(ctx context.Context, a, b []float64) bool {
-	const samples = 7
-	squares := make([]float64, len(a))
-	for k := range samples {
-		fraction := float64(k+1) / (samples + 1)
-		rates := floats.ScaleTo(make([]float64, len(a)), 1-fraction, a)
-		floats.AddScaled(rates, fraction, b)
-		t := s.evaluateRates(ctx, rates, mapped(rates, logRate))
-		if t == nil {
+// indistinguishable reports whether other noise could move each of two fixed points to the other. To first order that
+// takes the changes (1 - gains) (b - a) of the rates in the tables.
+func (s *system) indistinguishable(ctx context.Context, a, b *iterate) bool {
+	step := floats.SubTo(make([]float64, len(a.rates)), b.rates, a.rates)
+	for _, t := range []*iterate{a, b} {
+		gains := s.smoothedGains(ctx, t)
+		if gains == nil {
 			return false
 		}
-		for i, output := range t.outputRates {
-			if residual := output - rates[i]; residual != 0 {
-				score := residual / s.neurons[i].noiseAt(t.drives[i], output)
-				squares[i] += score * score
+		for i := range s.neurons {
+			n := &s.neurons[i]
+			noise := math.Hypot(n.noiseAt(a.drives[i], a.rates[i]), n.noiseAt(b.drives[i], b.rates[i]))
+			if math.Abs(step[i]-floats.Dot(gains.RawRowView(i), step)) > noiseMargin*noise {
+				return false
 			}
 		}
 	}
-	return slices.Max(squares) <= samples*noiseMargin*noiseMargin
+	return true
 }
 
 // noiseAt returns the standard error of the rate. Beyond the table it is that at the edge, and beside a gap it is 0.
@@ -139,13 +136,14 @@ func (n *neuron) noiseAt(d drive, rate float64) float64 {
 	return estimate.StandardError + n.lookup.offset
 }
 
-// mergeWithinNoise takes fixed points by rising total rate, and keeps the middle one of each group that is
-// indistinguishable. It also returns the sum of their indices, by the smoothed gains.
+// mergeWithinNoise takes fixed points by rising total rate, and keeps one of each group that is indistinguishable. It
+// keeps two if the group's ends have opposite indices, as beside a fold. It also returns the sum of the indices. All
+// indices are by the smoothed gains.
 func (s *system) mergeWithinNoise(ctx context.Context, found []*iterate) (kept []*iterate, indexSum float64) {
 	var groups [][]*iterate
 	for _, t := range found {
 		i := slices.IndexFunc(groups, func(group []*iterate) bool {
-			return s.indistinguishable(ctx, group[len(group)-1].rates, t.rates)
+			return s.indistinguishable(ctx, group[len(group)-1], t)
 		})
 		if i < 0 {
 			i, groups = len(groups), append(groups, nil)
@@ -153,18 +151,37 @@ func (s *system) mergeWithinNoise(ctx context.Context, found []*iterate) (kept [
 		groups[i] = append(groups[i], t)
 	}
 	for _, group := range groups {
-		middle := group[len(group)/2]
-		middle.merged = len(group) - 1
-		kept = append(kept, middle)
-		indexSum += s.smoothedIndex(ctx, middle)
+		first, last := s.smoothedIndex(ctx, group[0]), s.smoothedIndex(ctx, group[len(group)-1])
+		parts := [][]*iterate{group}
+		if first != last {
+			turn := slices.IndexFunc(group, func(t *iterate) bool { return s.smoothedIndex(ctx, t) != first })
+			parts = [][]*iterate{group[:turn], group[turn:]}
+		}
+		for i, part := range parts {
+			index := []float64{first, last}[i]
+			alike := slices.DeleteFunc(slices.Clone(part), func(t *iterate) bool {
+				return s.smoothedIndex(ctx, t) != index
+			})
+			middle := alike[len(alike)/2]
+			middle.merged, middle.endsPair = len(part)-1, i == 1
+			kept, indexSum = append(kept, middle), indexSum+index
+		}
 	}
+	slices.SortStableFunc(kept, byTotalRate)
 	return kept, indexSum
 }
 
-// mergeWarning is for a fixed point that stands for several.
-func mergeWarning(number int, t *iterate) string {
-	return fmt.Sprintf("fixed point %d stands for %d that lie within the noise of the tables; "+
-		"tighten the sweeps' precision to see whether they are one", number, t.merged+1)
+// noiseWarnings are for a fixed point that mergeWithinNoise has kept.
+func noiseWarnings(number int, t *iterate) (warnings []string) {
+	const advice = "within the noise of the tables; tighten the sweeps' precision to see whether"
+	if t.merged > 0 {
+		warnings = append(warnings,
+			fmt.Sprintf("fixed point %d stands for %d that lie %s they are one", number, t.merged+1, advice))
+	}
+	if t.endsPair {
+		warnings = append(warnings, fmt.Sprintf("fixed point %d and a neighbour lie %s the two exist", number, advice))
+	}
+	return warnings
 }
 
 // unmarkFoldsWithinNoise takes the mark from each two successive folds of a branch that noise explains. It takes the

@@ -59,9 +59,7 @@ func (s *system) solution(ctx context.Context, found []*iterate, complete bool) 
 			return nil, err
 		}
 		solution.FixedPoints = append(solution.FixedPoints, point)
-		if t.merged > 0 {
-			solution.Warnings = append(solution.Warnings, mergeWarning(len(solution.FixedPoints), t))
-		}
+		solution.Warnings = append(solution.Warnings, noiseWarnings(len(solution.FixedPoints), t)...)
 	}
 	// Remote fixed points whose indices cancel could all be an artefact.
 	if remoteIndices != 0 || remote != nil && len(remote) == len(found) {
@@ -157,13 +155,15 @@ func (s *system) search(ctx context.Context, starts int) (found []*iterate, comp
 		found = append(found, t)
 		indexSum += s.index(ctx, t)
 	}
-	slices.SortStableFunc(found, func(a, b *iterate) int {
-		return cmp.Compare(floats.Sum(a.outputRates), floats.Sum(b.outputRates))
-	})
+	slices.SortStableFunc(found, byTotalRate)
 	if s.isNoisy() {
 		found, indexSum = s.mergeWithinNoise(ctx, found)
 	}
 	return found, indexSum == 1
+}
+
+func byTotalRate(a, b *iterate) int {
+	return cmp.Compare(floats.Sum(a.outputRates), floats.Sum(b.outputRates))
 }
 
 // searchBriefly returns the fixed point of a large network if a few starts of all kinds reach that one and no other.

@@ -133,8 +133,10 @@ type iterate struct {
 	// residual is the log rates of the outputs minus logRates, and norm its Euclidean length.
 	residual []float64
 	norm     float64
-	// merged counts the other fixed points that this one stands for. See mergeWithinNoise.
-	merged int
+	// merged counts the other fixed points that this one stands for, and endsPair marks the second of two that may
+	// both be due to noise. See mergeWithinNoise.
+	merged   int
+	endsPair bool
 }
 
 // evaluate returns nil where the rates run away or a kernel has no answer.
