@@ -229,7 +229,7 @@ def meanfield(
     >>> round(solution.fixed_points[0].rates["E"], 3)
     37.95
     >>> branches = ifsweep.meanfield(network, scan={"g": (5, 8)}).to_dataframe()
-    >>> branches.g.max().tolist()
+    >>> float(branches.g.max())
     8.0
     """
     for name, value in variables.items():
