@@ -12,7 +12,7 @@ import (
 )
 
 // In these benchmarks the coordinator is the real program, with its broker, TLS and SQLite. The workers are the real
-// ones too, but share one process (testdata/simulated), and their kernel sleeps about a second for each point.
+// ones too, but share one process (testdata/simulated), and their kernel sleeps at each point.
 
 var measuring = flag.Duration("measure", 20*time.Second, "the length of each measurement of coordination")
 
@@ -37,7 +37,10 @@ func buildSimulated(tb testing.TB, folder string) string {
 func thisBuild(tb testing.TB) build { return build{"coordinator", buildSimulated(tb, "..")} }
 
 // A load is a number of equal workers. With no workers, it is a local run whose jobs take no time.
-type load struct{ workers, cores int }
+type load struct {
+	workers, cores int
+	point          time.Duration
+}
 
 func (l load) String() string {
 	if l.workers == 0 {
@@ -61,7 +64,10 @@ func (l load) measure(b *testing.B, programs build) (u usage) {
 	s := newSite(b)
 	s.write("s.yaml", "{model: lif, methods: white, parameters: {mu: {from: 0, to: 30, points: 300}, "+
 		"sigma: {from: 1, to: 8, points: 300}, tau_m: {from: 5, to: 30, points: 300}}}")
-	arguments := []string{"-cores", fmt.Sprint(l.cores), "-measure", measuring.String()}
+	arguments := []string{
+		"-cores", fmt.Sprint(l.cores), "-measure", measuring.String(),
+		"-point", l.point.String(), "-settle", (5*time.Second + 3*l.point).String(),
+	}
 	var run *process
 	if l.workers > 0 {
 		run = s.start(programs.coordinator, "run", "s.yaml", "--cores", "0", "--listen", "127.0.0.1:0", "--join", "j")
@@ -93,7 +99,9 @@ func BenchmarkCoordinationAgainstRelease1(b *testing.B) {
 	released := build{coordinator: buildRelease1(b)}
 	released.simulated = buildSimulated(b, filepath.Dir(released.coordinator))
 	// With more than 2,000 cores, release 1 would make its jobs longer.
-	for _, l := range []load{{2000, 1}, {250, 8}, {31, 64}, {0, 1}, {0, 8}} {
+	for _, l := range []load{
+		{2000, 1, time.Second}, {250, 8, time.Second}, {31, 64, time.Second}, {cores: 1}, {cores: 8},
+	} {
 		b.Run(l.String(), func(b *testing.B) {
 			var now, before usage
 			var ourTime, theirTime float64
@@ -113,8 +121,17 @@ func BenchmarkCoordinationAgainstRelease1(b *testing.B) {
 }
 
 func BenchmarkTenThousandCores(b *testing.B) {
+	measureLargeClusters(b, load{100, 100, time.Second}, load{1250, 8, time.Second}, load{10_000, 1, time.Second})
+}
+
+// The dispatcher gives so many cores jobs of ten seconds.
+func BenchmarkHundredThousandCores(b *testing.B) {
+	measureLargeClusters(b, load{1000, 100, 10 * time.Second})
+}
+
+func measureLargeClusters(b *testing.B, loads ...load) {
 	ours := thisBuild(b)
-	for _, l := range []load{{10_000, 1}, {1250, 8}, {100, 100}} {
+	for _, l := range loads {
 		b.Run(l.String(), func(b *testing.B) {
 			var u usage
 			for b.Loop() {

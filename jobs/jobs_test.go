@@ -81,6 +81,28 @@ func TestAWorkerWithManyCoresBundlesItsReports(t *testing.T) {
 	}
 }
 
+// A server that is slow to answer delivers such a job, and so does a request that is made in the worker's name.
+func TestAJobWithoutACoreIsHandedBack(t *testing.T) {
+	t.Parallel()
+	c := newCluster(t)
+	part := toyPart(0, 10)
+	d := c.dispatch(jobs.DispatcherConfig{Lease: time.Hour, JobTime: time.Hour}, part)
+	requests, reports := c.subscribe("$JS.API.CONSUMER.MSG.NEXT.>"), c.subscribe("ifsweep1.report.>")
+	started, release := make(chan struct{}, 20), make(chan struct{})
+	c.work(1, toyModel(func(ctx context.Context, _ float64) error {
+		started <- struct{}{}
+		return computeUntil(ctx, release)
+	}))
+	<-started
+	must(0, c.connect().PublishMsg(must(requests.NextMsg(time.Minute))))
+	awaitMessages(reports, 1)
+	if len(started) > 0 {
+		t.Error("one core computes two jobs")
+	}
+	close(release)
+	d.requireAllOK(part)
+}
+
 func TestALongPointKeepsItsLease(t *testing.T) {
 	t.Parallel()
 	c := newCluster(t)

@@ -1,6 +1,7 @@
 package jobs
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -35,6 +36,8 @@ type puller struct {
 	// subject takes the requests, and inbox receives the answers.
 	subject, inbox string
 	answers        chan *nats.Msg
+	subscription   *nats.Subscription
+	lastAnswer     time.Time
 	// maxBatch and expiry are the size and the duration of a request, within the server's limits.
 	maxBatch int
 	expiry   time.Duration
@@ -46,65 +49,58 @@ type puller struct {
 
 // pullLoop pulls jobs until ctx ends. It tries again after every failure, and makes known one that lasts.
 func (w *worker) pullLoop(ctx context.Context) {
-	const lasting = 3 * time.Second
-	var failingSince time.Time
-	for {
+	p := &puller{
+		worker:  w,
+		subject: apiPrefix(w.config.Domain) + "CONSUMER.MSG.NEXT." + streamName + "." + consumerName,
+		inbox:   w.conn.NewInbox(),
+		// There is room for the answers to the open request, and to a few that were given up.
+		answers: make(chan *nats.Msg, 4*(w.config.Cores+1)),
+		overdue: time.NewTimer(pullTime + pullGrace),
+	}
+	defer p.overdue.Stop()
+	defer func() { _ = p.subscription.Unsubscribe() }() // it fails only if there is none, or the connection is gone
+
+	const lasting = 10 * time.Second
+	failingSince := time.Now()
+	for ctx.Err() == nil {
 		began := time.Now()
-		err := w.pull(ctx)
-		if ctx.Err() != nil {
-			return
-		}
-		if errors.Is(err, errTooFewSubscriptions) {
-			w.giveUp(err)
-			return
-		}
-		w.config.Log.Debug("cannot pull jobs", "cause", err)
+		err := p.pull(ctx)
 		// A queue is missing until the first coordinator comes, and a lost connection has its own message.
-		expected := isMissing(err) || !w.conn.IsConnected()
+		if isMissing(err) || !w.conn.IsConnected() || time.Since(began) > lasting {
+			failingSince = time.Now()
+		}
+		_, unfit := errors.AsType[unfitError](explain(w.conn, err))
 		switch {
-		case expected || w.lastAnswer.After(began):
-			failingSince = time.Time{}
-		case failingSince.IsZero():
-			failingSince = began
-		case time.Since(failingSince) > lasting:
+		case ctx.Err() != nil:
+		case errors.Is(err, errTooFewSubscriptions):
+			w.giveUp(err)
+		case unfit || min(time.Since(failingSince), time.Since(p.lastAnswer)) > lasting:
 			w.setTrouble(fmt.Sprintf("cannot pull jobs: %v", explain(w.conn, err)))
+		default:
+			w.config.Log.Debug("cannot pull jobs", "cause", err)
 		}
 		sleep(ctx, retryPause)
 	}
 }
 
 // pull looks up the queue, and pulls jobs from it until something fails or ctx ends.
-func (w *worker) pull(ctx context.Context) error {
-	queue, err := w.queueSettings(ctx)
+func (p *puller) pull(ctx context.Context) error {
+	queue, err := p.queueSettings(ctx)
 	if err != nil {
 		return err
 	}
-	p := &puller{
-		worker:  w,
-		subject: apiPrefix(w.config.Domain) + "CONSUMER.MSG.NEXT." + streamName + "." + consumerName,
-		// A new inbox keeps out the answers to a request that was given up.
-		inbox:    w.conn.NewInbox(),
-		answers:  make(chan *nats.Msg, w.config.Cores+1),
-		maxBatch: w.config.Cores,
-		expiry:   pullTime,
-		overdue:  time.NewTimer(pullTime + pullGrace),
+	p.maxBatch = min(p.config.Cores, cmp.Or(queue.MaxRequestBatch, p.config.Cores))
+	p.expiry = min(pullTime, cmp.Or(queue.MaxRequestExpires, pullTime))
+	if p.subscription == nil {
+		p.subscription, err = subscribeChecked(p.conn, p.inbox, func() (*nats.Subscription, error) {
+			return p.conn.ChanSubscribe(p.inbox, p.answers)
+		})
+		if err != nil {
+			return err
+		}
 	}
-	defer p.overdue.Stop()
-	if queue.MaxRequestBatch > 0 {
-		p.maxBatch = min(p.maxBatch, queue.MaxRequestBatch)
-	}
-	if queue.MaxRequestExpires > 0 {
-		p.expiry = min(p.expiry, queue.MaxRequestExpires)
-	}
-	subscription, err := subscribeChecked(w.conn, p.inbox, func() (*nats.Subscription, error) {
-		return w.conn.ChanSubscribe(p.inbox, p.answers)
-	})
-	if err != nil {
-		return err
-	}
-	defer subscription.Unsubscribe() // it fails only if the connection is gone
 	defer p.closeRequest()
-	w.sendHeartbeat(ctx)
+	p.sendHeartbeat(ctx)
 	return p.run(ctx)
 }
 
@@ -171,11 +167,11 @@ func (p *puller) receive(ctx context.Context, answer *nats.Msg) error {
 	status := answer.Header.Get(statusHeader)
 	description := answer.Header.Get(descriptionHeader)
 	switch {
-	case status == "" && p.wanted == 0:
-		return errors.New("the server delivered a job that was not asked for") // its lease will expire
-	case status == "":
+	case status == "" && p.wanted > 0:
 		p.wanted--
 		p.start(ctx, answer)
+	case status == "": // a slow server has answered a request that was given up
+		p.handlers.Go(func() { p.handBack(ctx, answer) })
 	case status == statusExpired:
 		p.closeRequest()
 	case status == statusNoResponder:

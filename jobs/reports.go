@@ -9,14 +9,14 @@ import (
 // This file gets a worker's reports to their coordinator. A report that is lost costs only its recomputation, so each
 // goes in the cheapest way that suits what is at stake:
 //
-//   - The small reports of a worker with many cores go in bundles, and the coordinator confirms each bundle.
-//   - Otherwise the small report of a short job is published without confirmation.
-//   - For any other, the job waits until the coordinator has confirmed it.
+//   - Small reports with results go in bundles, which are larger the more cores the worker has. The coordinator is
+//     asked to confirm a bundle only if one of its jobs was long.
+//   - For any other report, the job waits until the coordinator has confirmed it.
 
 const (
 	// smallReportItems counts values and outcomes.
 	smallReportItems = 2048
-	shortJob         = 5 * time.Second
+	longJob          = 5 * time.Second
 	// coresPerBundled sets the size of a bundle. The jobs whose reports wait in one count as open, so they must be
 	// fewer than the dispatcher's reserve of a quarter of the cores.
 	coresPerBundled = 8
@@ -26,57 +26,71 @@ const (
 
 // An openBundle collects reports for one coordinator.
 type openBundle struct {
-	data    []byte
-	reports int
-	// complete is closed when the bundle need not wait for more.
-	complete chan struct{}
+	data       []byte
+	reports    int
+	hasLongJob bool
+	// timer sends the bundle if it is not filled in time. It is nil until the bundle has to wait.
+	timer *time.Timer
 }
 
 // send delivers the report of a job.
 func (w *worker) send(ctx context.Context, job jobMessage, r *report) {
 	hasResults := len(r.Outcomes) > 0
 	small := len(r.values)+len(r.Outcomes) <= smallReportItems
-	routine := hasResults && small && job.Bundles && !job.Alone && ctx.Err() == nil
-	if routine && w.config.Cores >= 2*coresPerBundled {
-		w.addToBundle(ctx, job.Owner, r, min(r.Elapsed/4, job.Heartbeat/2, longestBundleWait))
-		return
-	}
-	if routine && r.Elapsed < shortJob && w.conn.Publish(reportPrefix+job.Owner, appendToBundle(nil, r)) == nil {
-		return
-	}
-	if data := r.encode(); !w.upload(context.WithoutCancel(ctx), job.Owner, data) && hasResults {
+	if hasResults && small && job.Bundles && !job.Alone && ctx.Err() == nil {
+		if b := w.addToBundle(ctx, job, r); b != nil {
+			w.sendBundle(ctx, job.Owner, b)
+		}
+	} else if data := r.encode(); !w.upload(context.WithoutCancel(ctx), job.Owner, data) && hasResults {
 		w.retryUpload(ctx, job.Owner, data)
 	}
 }
 
-// addToBundle sends a report with those that follow it within the given time.
-func (w *worker) addToBundle(ctx context.Context, owner string, r *report, wait time.Duration) {
+// addToBundle returns the bundle if the caller is to send it now.
+func (w *worker) addToBundle(ctx context.Context, job jobMessage, r *report) *openBundle {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	b := w.bundles[owner]
+	b := w.bundles[job.Owner]
 	if b == nil {
-		b = &openBundle{complete: make(chan struct{})}
-		w.bundles[owner] = b
-		w.handlers.Go(func() { w.sendBundle(ctx, owner, b, wait) })
+		b = new(openBundle)
+		w.handlers.Add(1) // until it is sent
 	}
 	b.data = appendToBundle(b.data, r)
 	b.reports++
+	b.hasLongJob = b.hasLongJob || r.Elapsed >= longJob
 	if isLastJob := len(w.held) <= 1; isLastJob || b.reports >= w.config.Cores/coresPerBundled {
-		delete(w.bundles, owner)
-		close(b.complete)
+		delete(w.bundles, job.Owner)
+		if b.timer != nil {
+			b.timer.Stop()
+		}
+		return b
 	}
+	if b.timer == nil {
+		w.bundles[job.Owner] = b
+		wait := min(max(r.Elapsed/4, time.Millisecond), job.Heartbeat/2, longestBundleWait)
+		b.timer = time.AfterFunc(wait, func() { w.sendIfOpen(ctx, job.Owner, b) })
+	}
+	return nil
 }
 
-func (w *worker) sendBundle(ctx context.Context, owner string, b *openBundle, wait time.Duration) {
-	select {
-	case <-b.complete:
-	case <-time.After(wait):
-	}
+func (w *worker) sendIfOpen(ctx context.Context, owner string, b *openBundle) {
 	w.mu.Lock()
-	if w.bundles[owner] == b {
+	open := w.bundles[owner] == b
+	if open {
 		delete(w.bundles, owner)
 	}
 	w.mu.Unlock()
+	if open {
+		w.sendBundle(ctx, owner, b)
+	}
+}
+
+func (w *worker) sendBundle(ctx context.Context, owner string, b *openBundle) {
+	defer w.handlers.Done()
+	// A worker that stops waits for the confirmation, since its coordinator may be about to stop too.
+	if !b.hasLongJob && ctx.Err() == nil && w.conn.Publish(reportPrefix+owner, b.data) == nil {
+		return
+	}
 	if !w.upload(context.WithoutCancel(ctx), owner, b.data) {
 		w.retryUpload(ctx, owner, b.data)
 	}

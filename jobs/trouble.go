@@ -23,10 +23,11 @@ func (d *Dispatcher) noteWorkerTrouble(h heartbeat) {
 		}
 		return
 	}
-	message := fmt.Sprintf("worker %d on %s %.*s", h.PID, h.Host, maxReasonBytes, h.Trouble)
-	if d.workers[h.ID].Trouble != h.Trouble {
-		d.config.Log.Warn(message)
+	if d.workers[h.ID].Trouble == h.Trouble {
+		return
 	}
+	message := fmt.Sprintf("worker %d on %s %.*s", h.PID, h.Host, maxReasonBytes, h.Trouble)
+	d.config.Log.Warn(message)
 	if d.trouble.message == "" {
 		d.trouble = trouble{message, h.ID}
 	}

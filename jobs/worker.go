@@ -73,8 +73,6 @@ type worker struct {
 	// finished passes the acknowledgement subject of a job to the puller, and coreFreed wakes it without one.
 	finished  chan string
 	coreFreed chan struct{}
-	// lastAnswer is when the queue last answered the puller.
-	lastAnswer time.Time
 	// nextHeartbeat fires when a heartbeat is due that no job has taken along.
 	nextHeartbeat *time.Timer
 	knownQueue    struct {

@@ -54,6 +54,18 @@ func (w *worker) handle(ctx context.Context, message *nats.Msg) {
 	}
 }
 
+// handBack returns a job for which the worker has no core. It leaves one that is delivered again to another worker.
+func (w *worker) handBack(ctx context.Context, message *nats.Msg) {
+	metadata, err := message.Metadata()
+	if err != nil || metadata.NumDelivered > 1 {
+		return
+	}
+	if job, err := w.codec.decode(message.Data); err == nil {
+		w.send(ctx, job, job.emptyReport())
+		w.acknowledge(message.Reply)
+	}
+}
+
 // attempt computes a job. It returns nil if the job's part or its coordinator is gone.
 func (w *worker) attempt(ctx context.Context, job *heldJob) *report {
 	if job.Alone {

@@ -1,7 +1,7 @@
 // Command simulated measures the cost of coordination with a kernel that computes nothing. It uses only the API of
 // release 1, so that the benchmarks can build it against that release too.
 //
-// With -join it runs workers whose kernel sleeps about a second for each point. Without, it runs a broker, a dispatcher
+// With -join it runs workers whose kernel sleeps at each point. Without, it runs a broker, a dispatcher
 // and one worker as a local run does, with jobs of one point that take no time.
 //
 // It logs "measuring" when the measurement begins, and "measured" once it has printed the figures as JSON.
@@ -32,6 +32,7 @@ var (
 	joinFile  = flag.String("join", "", "the coordinator's join file")
 	workers   = flag.Int("workers", 1, "the number of workers, each with its own connection")
 	cores     = flag.Int("cores", 1, "the cores of each worker")
+	pointTime = flag.Duration("point", time.Second, "the mean time of a point, with -join")
 	settling  = flag.Duration("settle", 5*time.Second, "the time before the measurement")
 	measuring = flag.Duration("measure", 10*time.Second, "the length of the measurement")
 
@@ -76,10 +77,10 @@ func main() {
 	select {}
 }
 
-// compute sleeps for 0.9 to 1.1 s. The spread keeps the cores of a worker from ending their jobs together.
+// compute sleeps within 10% of the time of a point. The spread keeps the cores of a worker from ending their jobs together.
 func compute(_ context.Context, _ *kernels.Request, result *kernels.Result) error {
 	if *joinFile != "" {
-		duration := 900*time.Millisecond + rand.N(200*time.Millisecond)
+		duration := *pointTime*9/10 + rand.N(*pointTime/5)
 		time.Sleep(duration)
 		busyNanoseconds.Add(int64(duration))
 	}
