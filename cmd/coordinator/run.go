@@ -19,8 +19,8 @@ func runCommand() *cli.Command {
 		Name: "run", Usage: "compute a sweep file into the database", ArgsUsage: "SWEEP.yaml",
 		Description: "Ctrl-C stops cleanly, and the same command resumes. " +
 			"With more points, methods or outputs in the\n" +
-			"file, only what is new is computed. With a tighter precision or a longer max_duration, so are the rows that\n" +
-			"fall short. After an upgrade, every stored value stays unless --update is given.",
+			"file, only what is new is computed. With a tighter precision or a longer max_duration, so are the\n" +
+			"rows that fall short. After an upgrade, every stored value stays unless --update is given.",
 		Flags: coordinatorFlags(
 			append(defineFlags(), switchFlag("dry-run", "only estimate the points, time and size"))...),
 		CustomHelpTemplate: examples(
