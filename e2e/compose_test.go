@@ -193,7 +193,8 @@ func (s *stack) testThreeNodes() {
 		var leader string
 		s.disturbWith(func() []string {
 			s.await("the leader of the "+group, func() bool {
-				report := s.run("docker", "exec", nodes["nats-1"], "wget", "-qO-", "http://127.0.0.1:8222"+jetStreamReport)
+				const url = "http://127.0.0.1:8222" + jetStreamReport
+				report := s.run("docker", "exec", nodes["nats-1"], "wget", "-qO-", url)
 				leader = nodes[readLeaders([]byte(report))[group]]
 				return leader != ""
 			})

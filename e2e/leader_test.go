@@ -109,7 +109,8 @@ func TestTheLeaderOfAThreeNodeClusterIsLost(t *testing.T) {
 				return []string{"--nats", strings.Join(urls, ",")}
 			}
 			serve := func(node string) *process {
-				p := s.start("coordinator", append([]string{"serve", "--cores", "0", "--lease", "3s"}, connectFirstTo(node)...)...)
+				arguments := []string{"serve", "--cores", "0", "--lease", "3s"}
+				p := s.start("coordinator", append(arguments, connectFirstTo(node)...)...)
 				p.awaitLog("serving")
 				return p
 			}

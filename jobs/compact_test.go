@@ -39,7 +39,7 @@ func TestTheJobCodecAgreesWithPackageJSON(t *testing.T) {
 }
 
 func TestAJobLikeTheLastIsDecodedWithoutPackageJSON(t *testing.T) {
-	job := jobMessage{Owner: "me", Part: "p", ID: 7, Span: sweep.Span{First: 3, End: 9}, Budget: time.Second, Alone: true}
+	job := jobMessage{Owner: "me", Part: "p", ID: 7, Span: sweep.Span{First: 3, End: 9}, Budget: time.Second}
 	data, _ := json.Marshal(job)
 	if got, ok := newJobStart(job.withoutNumbers()).complete(data); !ok || got != job {
 		t.Errorf("%s gives %+v, %v", data, got, ok)

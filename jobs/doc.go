@@ -70,7 +70,7 @@
 //   - setup.go, publish.go: creating the queue, and putting jobs into it
 //   - handlers.go: its handlers of messages from workers
 //   - reconcile.go: the periodic comparison of the queue with the open jobs
-//   - schedule.go, task.go: which points to issue next and what to retry, without any I/O
+//   - schedule.go, task.go, window.go: which points to issue next and what to retry, without any I/O
 //   - long_points.go: the points that take longer than workers live
 //   - progress.go, obstacles.go: speed and time left, and why a sweep makes no progress
 //

@@ -41,20 +41,24 @@ func TestAShorterLeaseOnTheServerCostsALongPointNothing(t *testing.T) {
 func TestEachCoordinatorLosesAJobAfterItsOwnLease(t *testing.T) {
 	const longLease = 5 * shortLease
 	for name, leases := range map[string][]time.Duration{
-		"short first": {shortLease, longLease}, "long first": {longLease, shortLease}, "an hour last": {shortLease, time.Hour},
+		"short first":  {shortLease, longLease},
+		"long first":   {longLease, shortLease},
+		"an hour last": {shortLease, time.Hour},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			c := newCluster(t)
 			var dispatchers []*dispatcher
 			for _, lease := range leases {
-				dispatchers = append(dispatchers, c.dispatch(jobs.DispatcherConfig{Lease: lease, JobTime: time.Hour}, toyPart(0, 1)))
+				config := jobs.DispatcherConfig{Lease: lease, JobTime: time.Hour}
+				dispatchers = append(dispatchers, c.dispatch(config, toyPart(0, 1)))
 			}
 			dispatchers[0].awaitAckWait(c, shortLease)
-			taken := time.Now()
 			queue := c.queue()
-			must(queue.Next()) // as by a worker that dies at once
-			must(queue.Next())
+			dispatchers[0].await("both jobs", func() bool { return must(queue.Info(t.Context())).NumPending == 2 })
+			taken := time.Now()
+			for range must(queue.Fetch(2)).Messages() { // as by a worker that dies at once
+			}
 			c.work(1, toyModel(nil))
 			for i, d := range dispatchers {
 				if leases[i] == time.Hour {
@@ -90,7 +94,8 @@ func TestTheLeaseIsNotShortenedUnderAWorkerOfRelease1(t *testing.T) {
 		must(0, conn.Publish(jobs.HeartbeatSubject, []byte(`{"id": "old", "cores": `+cores+"}")))
 	}
 	d := &dispatcher{tb: t}
-	d.Dispatcher = must(jobs.NewDispatcher(t.Context(), c.connect(), new(ledger), jobs.DispatcherConfig{Lease: shortLease}))
+	config := jobs.DispatcherConfig{Lease: shortLease}
+	d.Dispatcher = must(jobs.NewDispatcher(t.Context(), c.connect(), new(ledger), config))
 	heartbeat("1")
 	d.await("the worker", func() bool { return d.Progress().Cores() == 1 })
 	announcements := c.subscribe("ifsweep1.lease")

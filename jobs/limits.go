@@ -157,5 +157,7 @@ func subscribeChecked(
 }
 
 func subscribe(conn *nats.Conn, subject string, handler nats.MsgHandler) (*nats.Subscription, error) {
-	return subscribeChecked(conn, subject, func() (*nats.Subscription, error) { return conn.Subscribe(subject, handler) })
+	return subscribeChecked(conn, subject, func() (*nats.Subscription, error) {
+		return conn.Subscribe(subject, handler)
+	})
 }

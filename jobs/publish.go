@@ -126,7 +126,7 @@ func (d *Dispatcher) describeLimit(stream *jetstream.StreamInfo, consumer *jetst
 	case len(s.groups) == 0:
 		return ""
 	case time.Since(d.admission.refused) < refusalLasts:
-		return fmt.Sprintf("the NATS server refuses to store a job for each core: %v", explain(d.conn, d.admission.refusal))
+		return "the NATS server refuses to store a job for each core: " + explain(d.conn, d.admission.refusal).Error()
 	case consumer.Paused:
 		return fmt.Sprintf("the consumer %s of the stream %s is paused; resume it", consumerName, streamName)
 	case maxHeld > 0 && maxHeld < min(s.cores, s.jobs):

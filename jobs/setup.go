@@ -145,7 +145,8 @@ func (d *Dispatcher) ensureConsumer(ctx context.Context, stream jetstream.Stream
 		const fault = "the consumer %s of the stream %s lacks explicit acknowledgements; %s"
 		return unfitError{fmt.Errorf(fault, consumerName, streamName, adviceToDelete)}
 	}
-	filtered := settings.FilterSubject != "" && settings.FilterSubject != jobPrefix+">" || settings.FilterSubjects != nil
+	filtered := !slices.Contains([]string{"", jobPrefix + ">"}, settings.FilterSubject) ||
+		settings.FilterSubjects != nil
 	if filtered || settings.MaxDeliver > 0 || settings.BackOff != nil || settings.HeadersOnly {
 		settings.FilterSubject, settings.FilterSubjects = "", nil
 		settings.MaxDeliver, settings.BackOff = -1, nil

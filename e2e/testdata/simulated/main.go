@@ -77,7 +77,7 @@ func main() {
 	select {}
 }
 
-// compute sleeps within 10% of the time of a point. The spread keeps the cores of a worker from ending their jobs together.
+// compute sleeps within 10% of the time of a point. The spread keeps jobs from ending together.
 func compute(_ context.Context, _ *kernels.Request, result *kernels.Result) error {
 	if *joinFile != "" {
 		duration := *pointTime*9/10 + rand.N(*pointTime/5)
