@@ -25,7 +25,7 @@ list() { for id in $(ls queue); do name=$(cat queue/$id 2>/dev/null) && printf "
 case $(basename "$0"):$1 in
 sbatch:--test-only) echo 'sbatch: Job 1 to start at 12:00 using 1 processors on nodes n in partition p' >&2 ;;
 sbatch:*) submit "${2#--job-name=}" ;;
-squeue:*) [[ -e open ]] && list '%s|RUNNING|1|0:01|5:00|None|%s\n' || list '%s|PENDING|1|0:00|5:00|Priority|%s\n' ;;
+squeue:*) [[ -e open ]] && list '%s|RUNNING|1|0:01|5:00|None|p|%s\n' || list '%s|PENDING|1|0:00|5:00|None|p|%s\n' ;;
 sinfo:*) echo 5:00 ;;
 scancel:*) cd queue && rm -f "$@" ;;
 mine:submit) submit "$IFSWEEP_JOB_NAME" ;;
@@ -75,7 +75,8 @@ func TestASweepThroughSlurmIsKilledInterruptedAndCompleted(t *testing.T) {
 	s := siteWithScheduler(t)
 	s.write("queue/77", "ifsweep")
 	arguments := []string{"run", "s.yaml", "--slurm", "--listen", "127.0.0.1:0", "--workers", "1", "--qos", "long"}
-	run := s.start("coordinator", arguments...)
+	run := s.start("coordinator", append(arguments, "--time", "6")...)
+	run.awaitLog("--time exceeds the partition's limit")
 	s.awaitObstacle(run, "no-workers", "the allocations wait in the queue of Slurm")
 	if text := s.coordinator("status"); !strings.Contains(text, "0 running, 1 queued, 0 ended; 0 core-hours used") {
 		t.Errorf("the status is\n%s", text)

@@ -167,8 +167,14 @@ func checkAllocation(c *cli.Context, a *allocation.Config) error {
 		return cmp.Or(c.Err(), err)
 	case err != nil:
 		a.Log.Warn("Slurm cannot say whether it would take the workers' jobs", "cause", err)
-	case !hasTime && offer.Partition != "":
-		a.Time = min(a.Time, slurm.TimeLimit(c.Context, offer.Partition))
+	case offer.Partition != "":
+		limit := slurm.TimeLimit(c.Context, offer.Partition)
+		if !hasTime {
+			a.Time = min(a.Time, limit)
+		} else if a.Time > limit { // Slurm takes such a job, but starts it only if its QOS lifts the limit
+			a.Log.Warn("--time exceeds the partition's limit, so the workers' jobs will probably not start",
+				"partition", offer.Partition, "limit", scheduler.FormatTime(limit))
+		}
 	}
 	a.GrantedCores = max(a.Cores, offer.Cores)
 	return nil

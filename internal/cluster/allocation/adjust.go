@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/ifsweep/ifsweep/internal/cluster/scheduler"
+	"github.com/ifsweep/ifsweep/jobs"
 )
 
 // submitMissing submits allocations until there are as many as are wanted and allowed.
@@ -33,21 +34,18 @@ func (a *Allocator) submitMissing(ctx context.Context) {
 
 // room returns how many more allocations may be submitted now.
 func (a *Allocator) room() int {
-	if a.work.blocked() || a.work.underused() || a.submitFailures.holdsBack() || a.workerFailures.holdsBack() {
+	if a.work.underused() || a.submitFailures.holdsBack() || a.workerFailures.holdsBack() {
 		return 0
 	}
 	live := a.live()
-	occupied := 0
-	for _, job := range a.state.Allocations {
-		const longestWait = time.Minute // a job on a broken node can be ending for days
-		if !hasLasted(job.ending, longestWait) {
-			occupied++
-		}
-	}
-	room := min(a.wanted-len(live), a.config.MaxWorkers-occupied)
-	// While it is in doubt whether workers can compute at all, one allocation at a time finds out.
+	room := min(a.wanted-len(live), a.config.MaxWorkers-a.occupied())
+	// While it is in doubt whether workers can compute at all, one allocation at a time finds out. That holds for a
+	// limit of the broker too, which may only slow the sweep down, or may have ended with the worker that met it.
+	mayTry := a.work.Cores() == 0 && time.Since(a.triedInVain) > time.Hour
 	switch {
-	case !a.proven:
+	case a.work.heldUpBy(jobs.ObstacleDatabase), a.work.blocked() && !mayTry:
+		room = 0
+	case !a.proven, a.work.blocked():
 		room = min(room, 1-len(live))
 	case a.workerFailures.count > 1 && slices.ContainsFunc(live, a.workerFailures.precedes):
 		room = 0
@@ -55,6 +53,17 @@ func (a *Allocator) room() int {
 		room = min(room, 1)
 	}
 	return room
+}
+
+// occupied counts the allocations that take up a place in the queue.
+func (a *Allocator) occupied() (count int) {
+	const longestWait = time.Minute // a job on a broken node can be ending for days
+	for _, job := range a.state.Allocations {
+		if !hasLasted(job.ending, longestWait) {
+			count++
+		}
+	}
+	return count
 }
 
 // affordableTime returns the wall time for the next allocation. It is shorter than usual if few core-hours are left,

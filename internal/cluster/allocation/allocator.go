@@ -20,6 +20,7 @@ import (
 	"context"
 	"errors"
 	"log/slog"
+	"slices"
 	"sync/atomic"
 	"time"
 
@@ -57,16 +58,21 @@ type Allocator struct {
 
 	// polled is when the list was last asked for, and changed when something last happened that may alter it.
 	polled, changed time.Time
-	saved           time.Time
+	// saved is when the state was last written, and arrived when a worker last connected.
+	saved, arrived time.Time
 	// listed is whether the list has ever been read. listProblem is why the last attempt failed, if it did.
 	listed      bool
 	listProblem string
+	// listShowsJobs is whether a job has ever been in it. A user's own command may wrongly leave them all out.
+	listShowsJobs bool
 	// wanted is the number of allocations that the work can use, and surplusSince the time since there have been more.
 	wanted       int
 	surplusSince time.Time
 	// proven is whether an allocation's worker has been seen to compute.
 	proven                         bool
 	submitFailures, workerFailures streak
+	// triedInVain is when an allocation last came to nothing, since the work has been blocked.
+	triedInVain time.Time
 
 	retry  atomic.Bool
 	status atomic.Pointer[Status]
@@ -130,6 +136,11 @@ func (a *Allocator) Retry() { a.retry.Store(true) }
 func (a *Allocator) pollIsDue() bool {
 	if a.listed && len(a.state.Allocations) == 0 && (a.wanted == 0 || a.stopReason() != "") {
 		return false
+	}
+	// A new worker may be that of the first allocation, for which the others wait, or of one that no list has shown.
+	unlisted := slices.ContainsFunc(a.state.Allocations, func(job *allocation) bool { return !job.wasListed() })
+	if a.arrived.After(a.polled) && a.listProblem == "" && (!a.proven || unlisted) {
+		return true
 	}
 	return time.Since(a.polled) >= min(max(time.Since(a.changed)/4, shortestPoll), longestPoll)
 }

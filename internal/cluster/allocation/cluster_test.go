@@ -39,6 +39,8 @@ type cluster struct {
 	// listError and submitError make those commands fail. With answerLost, a failed submission leaves a job.
 	listError, submitError error
 	answerLost             bool
+	// ending jobs stay in the list for ever, once they have left the queue.
+	ending []scheduler.Job
 	// untimed leaves the cores and times out of the list, as a user's own command does.
 	untimed bool
 	// workerError makes each worker fail with this message after failAfter seconds.
@@ -229,6 +231,11 @@ func (c *cluster) List(context.Context) (list []scheduler.Job, err error) {
 			entry = scheduler.Job{ID: job.ID, State: job.State}
 		}
 		list = append(list, entry)
+	}
+	for _, job := range c.ending {
+		if !slices.ContainsFunc(list, func(other scheduler.Job) bool { return other.ID == job.ID }) {
+			list = append(list, job)
+		}
 	}
 	return list, nil
 }

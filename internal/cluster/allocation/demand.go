@@ -18,11 +18,13 @@ type Demand struct {
 
 func (d Demand) remains() bool { return len(d.Sweeps) > 0 || d.MoreMayCome }
 
+func (d Demand) heldUpBy(kind jobs.ObstacleKind) bool {
+	return slices.ContainsFunc(d.Obstacles, func(o jobs.Obstacle) bool { return o.Kind == kind })
+}
+
 // blocked reports whether the work is held up by something that more workers would not cure.
 func (d Demand) blocked() bool {
-	return slices.ContainsFunc(d.Obstacles, func(o jobs.Obstacle) bool {
-		return o.Kind == jobs.ObstacleDatabase || o.Kind == jobs.ObstacleBroker
-	})
+	return d.heldUpBy(jobs.ObstacleDatabase) || d.heldUpBy(jobs.ObstacleBroker)
 }
 
 // uncertain reports whether there may be much more work than is measured.
@@ -69,6 +71,9 @@ func (a *Allocator) observe(demand Demand) {
 			a.work.awaited[s.Name] = before.awaited[s.Name]
 		}
 	}
+	if !demand.blocked() || a.work.progressed.Equal(now) {
+		a.triedInVain = time.Time{}
+	}
 	local := a.config.LocalCores
 	computing := busy > local || (demand.Cores() > local && a.work.progressed.Equal(now))
 	if !a.proven && computing && len(inState(a.live(), scheduler.Running)) > 0 {
@@ -84,6 +89,9 @@ func (a *Allocator) observe(demand Demand) {
 	wanted := a.config.workersFor(a.usableCores() - float64(max(local, others)))
 	if wanted != a.wanted || len(demand.Workers) != len(before.Workers) {
 		a.changed = now
+	}
+	if len(demand.Workers) > len(before.Workers) {
+		a.arrived = now
 	}
 	a.wanted = wanted
 }
@@ -105,16 +113,22 @@ func (a *Allocator) usableCores() float64 {
 		// so the cores for them only double every ten seconds.
 		waited := time.Since(a.work.awaited[s.Name]).Seconds()
 		guess := min(usableCores(s.Untimed, float64(s.Untimed)*waited), math.Exp2(waited/10))
+		if waited > leastSeconds {
+			// The measured cost may be that of a cheap part of the grid. The cores double for as long as all are busy.
+			guess = max(guess, 2*float64(a.work.busyCores())-usableCores(points, coreSeconds))
+		}
 		const anyWork = 1e-9
 		cores += min(float64(points), max(anyWork, usableCores(points, coreSeconds)+guess))
 	}
 	return cores
 }
 
+// leastSeconds is the work for which a core is worth starting.
+const leastSeconds = 30
+
 // usableCores returns the most cores that are worth starting for so much work.
 func usableCores(points int64, coreSeconds float64) float64 {
-	// A core is worth starting for half a minute of work. Nor does it help to outrun the database's writer.
-	const leastSeconds, writerSecondsPerRow = 30, 250e-9
+	const writerSecondsPerRow = 250e-9 // it does not help to outrun the database's writer
 	return min(float64(points), coreSeconds/max(leastSeconds, float64(points)*writerSecondsPerRow))
 }
 

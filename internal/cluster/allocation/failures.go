@@ -18,9 +18,12 @@ import (
 type failureLimit struct{ unproven, proven int }
 
 var (
-	submitLimit      = failureLimit{unproven: 4, proven: 8}
-	workerLimit      = failureLimit{unproven: 3, proven: 6}
-	unreachableLimit = failureLimit{unproven: 1, proven: 3}
+	refusalLimit = failureLimit{unproven: 4, proven: 8}
+	// outageLimit is for submissions that fail through no fault of the request. They cost nothing, and last an hour.
+	outageLimit = failureLimit{unproven: 4, proven: 21}
+	workerLimit = failureLimit{unproven: 3, proven: 6}
+	// unreachableLimit outlasts a break of the network of about eight minutes.
+	unreachableLimit = failureLimit{unproven: 1, proven: 8}
 	stuckLimit       = failureLimit{unproven: 1, proven: 3}
 	// noResultLimit is for allocations that use up their whole wall time.
 	noResultLimit = failureLimit{unproven: 3, proven: 3}
@@ -60,16 +63,21 @@ func (a *Allocator) noteSubmitFailure(err error) {
 	s.last = time.Now()
 	s.message = err.Error()
 	s.full = errors.Is(err, scheduler.ErrFull)
-	if !s.full {
-		s.count++
-		s.stopped = a.reaches(*s, submitLimit)
+	if s.full {
+		return
 	}
+	limit := outageLimit
+	if errors.Is(err, scheduler.ErrRefused) {
+		limit = refusalLimit
+	}
+	s.count++
+	s.stopped = a.reaches(*s, limit)
 }
 
 // noteWorkerFailure counts allocations that fail together, as in a break of the network, as one failure.
 func (a *Allocator) noteWorkerFailure(job *allocation, limit failureLimit, what string) {
 	s := &a.workerFailures
-	s.message = fmt.Sprintf("allocation %s %s", job.ID, what)
+	s.message = strings.TrimSpace(fmt.Sprintf("allocation %s %s", job.ID, what))
 	if s.count == 0 || s.precedes(job) {
 		s.count++
 		s.last = time.Now()
@@ -85,14 +93,21 @@ func (a *Allocator) judgeEnded(ctx context.Context, job *allocation, log workerL
 	}
 	path := logPath(a.config.Database, job.Number)
 	quoted := fmt.Sprintf("; its log, %s, ends with:\n%s", path, log.tail)
-	switch {
-	case job.confirmed && !job.wasListed() && log.started && !log.ended:
+	unreachable := log.status != 0 && strings.Contains(log.tail, worker.ErrUnreachable.Error())
+	// Either it was killed before any list could show it, or the list is at fault and it still runs.
+	unseen := job.confirmed && !job.wasListed() && log.started && !log.ended
+	if unseen {
 		a.cancel(ctx, []*allocation{job}, "the list does not show them")
+	}
+	switch {
+	case unseen && !a.listShowsJobs:
 		a.noteWorkerFailure(job, stuckLimit, "has started, but never appeared in the scheduler's list"+quoted)
 	case !log.started:
 		a.noteWorkerFailure(job, workerLimit, fmt.Sprintf("ended without starting its script: "+
-			"it was cancelled, or the nodes cannot write to %s\n%s", path, log.tail))
-	case log.status != 0 && strings.Contains(log.tail, worker.ErrUnreachable.Error()):
+			"it was cancelled, or the nodes cannot write to %s or to the job's output file\n%s", path, log.tail))
+	case unreachable && a.work.heldUpBy(jobs.ObstacleBroker):
+		a.triedInVain = time.Now()
+	case unreachable:
 		a.noteWorkerFailure(job, unreachableLimit, "could not reach the coordinator; "+
 			"check --listen, --advertise and the firewall, and that the nodes see the join file"+quoted)
 	case log.status != 0:
@@ -101,6 +116,7 @@ func (a *Allocator) judgeEnded(ctx context.Context, job *allocation, log workerL
 		a.workerFailures = streak{}
 		a.submitFailures = streak{}
 	case a.work.blocked(): // through no fault of its own
+		a.triedInVain = time.Now()
 	case log.ran >= job.Time-margin:
 		a.noteWorkerFailure(job, noResultLimit, fmt.Sprintf("ran for its whole wall time of %s, and no point was "+
 			"finished meanwhile; give a longer --time%s", scheduler.FormatTime(job.Time), a.longPoints()))
@@ -157,11 +173,11 @@ func (a *Allocator) stopReason() string {
 	case a.submitFailures.stopped:
 		return fmt.Sprintf("%d submissions in a row failed: %s", a.submitFailures.count, a.submitFailures.message)
 	case a.workerFailures.stopped:
-		return strings.TrimSpace(a.workerFailures.message)
+		return a.workerFailures.message
 	case a.usableCores() == 0 && slices.ContainsFunc(a.work.Sweeps, a.outlastsAllocations):
 		return fmt.Sprintf("what is left needs a longer --time than %s%s",
 			scheduler.FormatTime(a.config.Time), a.longPoints())
-	case a.affordableTime() == 0 && len(a.state.Allocations) == 0:
+	case a.affordableTime() == 0 && a.occupied() == 0:
 		return fmt.Sprintf("the limit of %g core-hours leaves no room for another allocation, after %s; "+
 			"raise --core-hours to go on", a.config.MaxCoreHours, CoreHours(a.state.usedCoreSeconds()/3600))
 	}

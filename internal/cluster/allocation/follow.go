@@ -27,6 +27,7 @@ func (a *Allocator) list(ctx context.Context) bool {
 	}
 	a.listed = true
 	a.listProblem = ""
+	a.listShowsJobs = a.listShowsJobs || len(listed) > 0
 
 	absent := map[string]*allocation{}
 	for _, job := range a.state.Allocations {

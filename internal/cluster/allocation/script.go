@@ -66,8 +66,18 @@ finish() {
     echo "ifsweep: ended with status $1 after $SECONDS s" >>"$log"
     exit "$1"
 }
-# The scheduler's signal goes to the worker too, which then hands its jobs back.
-trap 'stopping=yes' TERM INT USR1 USR2
+# On a signal the worker hands its jobs back, but a second one kills it. So it first gets time to act on the
+# scheduler's own, which as a rule goes to every process of the job.
+stop() {
+    for _ in {1..50}; do
+        kill -0 $! 2>/dev/null || finish 0
+        sleep 0.1
+    done
+    kill %%
+    wait
+    finish 0
+}
+trap stop TERM INT USR1 USR2
 {{- with .CredentialsFile}}
 source {{word .}} 2>>"$log" || finish 1
 {{- end}}
@@ -76,15 +86,16 @@ set -o pipefail
 for attempt in {1..20}; do
     began=$SECONDS
     left=$(({{.Seconds}} - began))
-    [[ -z $stopping && $left -gt 0 ]] || finish 0
+    ((left > 0)) || finish 0
     {{word .Program}} --join {{word .JoinFile}} --until-done \
         --cores {{if .OnSlurm}}"${SLURM_CPUS_ON_NODE:-{{.Cores}}}"{{else}}{{.Cores}}{{end}} \
         --connect-timeout {{.ConnectTimeout}} --idle-timeout {{.IdleTimeout}} --time-limit "${left}s" \
-        {{if .CopyOutput}}2>&1 | (trap '' TERM INT; tee -a "$log"){{else}}>>"$log" 2>&1{{end}}
+        {{if .CopyOutput}}2>&1 | (trap '' TERM INT; tee -a "$log"){{else}}>>"$log" 2>&1{{end}} &
+    wait $!
     status=$?
-    [[ -z $stopping ]] || finish 0
     # A worker that has crashed starts again, since one point may be the cause. One that cannot work at all does not.
     ((status > 128 || status == 2 || (status != 0 && SECONDS - began > 60))) || break
+    ((attempt < 3)) || grep -q connected "$log" || break
     echo "ifsweep: the worker ended with status $status" >>"$log"
     sleep 1
 done

@@ -30,6 +30,10 @@ type Status struct {
 	// Logs is the folder of the workers' logs.
 	Logs string      `json:"logs"`
 	Jobs []JobStatus `json:"jobs"`
+
+	// outdated is whether the scheduler's list cannot be read at present, and due whether the work calls for an
+	// allocation.
+	outdated, due bool
 }
 
 // JobStatus describes an allocation that is queued or running.
@@ -53,6 +57,8 @@ func (a *Allocator) publish() {
 	status.MaxWorkers = a.config.MaxWorkers
 	status.MaxCoreHours = a.config.MaxCoreHours
 	status.Problem = cmp.Or(status.Problem, a.listProblem, a.submitFailures.message, a.workerFailures.message)
+	status.outdated = a.listProblem != ""
+	status.due = a.wanted > 0 && !a.work.blocked()
 	a.status.Store(status)
 }
 
@@ -100,6 +106,8 @@ func (s *Status) Waiting() string {
 	switch {
 	case s.Stopped:
 		return "no more workers are allocated: " + s.Problem
+	case s.outdated:
+		return "no workers are allocated until the scheduler answers: " + s.Problem
 	case len(reasons) > 0:
 		return fmt.Sprintf("the allocations wait in the queue of %s (%s)", s.Scheduler, strings.Join(reasons, ", "))
 	case s.Queued > 0:
@@ -108,6 +116,8 @@ func (s *Status) Waiting() string {
 		return "the allocations are running, but no worker is connected; their logs are in " + s.Logs
 	case s.Problem != "":
 		return "allocating workers is tried again, after: " + s.Problem
+	case s.due:
+		return "the next allocation is about to be submitted"
 	}
 	return ""
 }

@@ -182,10 +182,10 @@ func (s *Slurm) Submit(ctx context.Context, request Request) (string, error) {
 	return "", err
 }
 
-// squeueFormat gives the ID, state, CPUs, time used, time limit, reason and name.
-const squeueFormat = "%i|%T|%C|%M|%l|%r|%j"
+// squeueFormat gives the ID, state, CPUs, time used, time limit, reason, partitions and name.
+const squeueFormat = "%i|%T|%C|%M|%l|%r|%P|%j"
 
-var squeueLine = regexp.MustCompile(`^\s*(\d[^|]*)\|([A-Z_]+)\|([^|]*)\|([^|]*)\|([^|]*)\|([^|]*)\|(.*?)\s*$`)
+var squeueLine = regexp.MustCompile(`^\s*(\d[^|]*)\|([A-Z_]+)\|([^|]*)\|([^|]*)\|([^|]*)\|([^|]*)\|([^|]*)\|(.*?)\s*$`)
 
 // List implements Scheduler.
 func (s *Slurm) List(ctx context.Context) ([]Job, error) {
@@ -205,7 +205,7 @@ func (s *Slurm) List(ctx context.Context) ([]Job, error) {
 		switch {
 		case fields != nil:
 			s.userHasJobs = true
-			if name := fields[7]; name == s.tag || strings.HasSuffix(name, "."+s.tag) {
+			if name := fields[8]; name == s.tag || strings.HasSuffix(name, "."+s.tag) {
 				jobs = append(jobs, slurmJob(fields))
 			}
 		case strings.TrimSpace(line) == "", strings.HasPrefix(line, "CLUSTER: "):
@@ -232,7 +232,8 @@ func slurmJob(fields []string) Job {
 	switch fields[2] {
 	case "PENDING", "REQUEUED", "REQUEUE_FED", "REQUEUE_HOLD", "RESV_DEL_HOLD", "SPECIAL_EXIT":
 		job.State = Queued
-		job.Stuck = stuckReason.MatchString(fields[6])
+		// A job that waits in several partitions shows the reason of one, and may well start in another.
+		job.Stuck = stuckReason.MatchString(fields[6]) && !strings.Contains(fields[7], ",")
 		if fields[6] != "None" {
 			job.Reason = fields[6]
 		}

@@ -84,6 +84,7 @@ func TestSlurmListsOnlyOurJobs(t *testing.T) {
 		{ID: "3", State: Running, Cores: 2, Time: 36 * time.Hour, Elapsed: jobs[0].Elapsed},
 		{ID: "4", State: Queued, Cores: 8, Time: time.Hour, Reason: "Resources"},
 		{ID: "5", State: Queued, Cores: 1, Time: time.Hour, Reason: "PartitionTimeLimit", Stuck: true},
+		{ID: "6", State: Queued, Cores: 8, Time: time.Hour, Reason: "PartitionTimeLimit"}, // in one of two partitions
 	}
 	if !slices.Equal(jobs, want) || jobs[0].Elapsed < time.Second || jobs[0].Elapsed > time.Minute {
 		t.Errorf("got  %+v\nwant %+v", jobs, want)
