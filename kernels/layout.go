@@ -47,14 +47,6 @@ func (l *Layout) Width() int {
 // RateOutput is the output that every model of the catalogue has, and on whose precision simulations stop.
 const RateOutput = "rate"
 
-// RateUnit returns the unit of the model's rate, which is also that of Simulation.Floor.
-func (m *Model) RateUnit() Unit {
-	if i := slices.Index(m.OutputNames(), RateOutput); i >= 0 {
-		return m.Outputs[i].Unit
-	}
-	return Dimensionless
-}
-
 // Layout returns the layout of a table with these methods and outputs. At holds the abscissae of curves, by name.
 //
 // A complex output x has the columns x_re and x_im. If a method simulates it, each column has its standard error in

@@ -44,7 +44,8 @@ func TestEverySimulationStopsAtTheFloor(t *testing.T) {
 func TestAFloorCannotStandBesideADuration(t *testing.T) {
 	model, _ := catalogue.Find("lif")
 	settings := kernels.Simulation{Duration: 1000, Floor: 0.01}
-	if _, err := model.Eval(t.Context(), "monte-carlo", map[string]float64{"mu": 15, "sigma": 4}, settings); err == nil {
+	_, err := model.Eval(t.Context(), "monte-carlo", map[string]float64{"mu": 15, "sigma": 4}, settings)
+	if err == nil {
 		t.Error("it was accepted")
 	}
 }

@@ -79,6 +79,21 @@ func alnRate(mu, sigma float64) float64 {
 	return 1000 / interval
 }
 
+func TestComingFromListsNamesThatAdexTakes(t *testing.T) {
+	_, section, _ := strings.Cut(comingFromPage(t), "## The adaptive neuron")
+	_, table, _ := strings.Cut(section, "|---|\n")
+	table, _, _ = strings.Cut(table, "\n\n")
+	model, _ := catalogue.Find("adex")
+	for row := range strings.SplitSeq(table, "\n") {
+		names := regexp.MustCompile("`([^`]+)`").FindAllStringSubmatch(row, -1)
+		for _, name := range names {
+			if i, err := input.Parameter(model, name[1]); err != nil || model.Parameters[i].Name != names[0][1] {
+				t.Errorf("%s is not taken as %s: %v", name[1], names[0][1], err)
+			}
+		}
+	}
+}
+
 // Every name in the page's table is taken for the parameter of its row, or else refused with a conversion.
 func TestComingFromListsNamesThatAreKnown(t *testing.T) {
 	_, table, _ := strings.Cut(comingFromPage(t), "|---|---|---|---|---|---|\n")

@@ -45,7 +45,7 @@ func (n *neuron) fineness() float64 {
 	voltageError := bin * math.Sqrt(diffusion*bin/12)
 	upswing := n.leak * n.sharpness / n.capacitance * elementary.Exp(n.height(n.cutOff))
 	const tiny = 1e-300 // for pulses that reverse just at the threshold
-	smoothness := min(n.sharpness/(voltageError+tiny), upswing/(math.Sqrt(speedVariance)+tiny), 1)
+	smoothness := min(n.sharpness/max(voltageError, tiny), upswing/max(math.Sqrt(speedVariance), tiny), 1)
 	return hardThreshold + float64((1-hardThreshold)*smoothness)
 }
 

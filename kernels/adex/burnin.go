@@ -69,18 +69,20 @@ func (t *trains) runFor(ctx context.Context, time float64) (stretch, error) {
 	return t.runUntil(ctx, func(s stretch) bool { return s.Time >= time*lanes.Count })
 }
 
-// settle follows a neuron without noise until it fires or stands still, and returns the last stretch.
+// settle follows a neuron without noise until it fires or stands still, and returns the last stretch. The stretches
+// grow, since the approach to rest is slower than exponential at the rheobase.
 func (t *trains) settle(ctx context.Context) (last stretch, err error) {
 	const (
 		still        = 1e-4 // mV in a stretch
 		stillRepeats = 3    // so that a turning point is not taken for rest
 	)
+	length := 4 * t.slowestTime()
 	for repeats, steps := 0, 0; repeats < stillRepeats; steps += last.steps {
 		if steps >= maxSteps {
 			return last, errStalls
 		}
 		v, w := t.stateOf(0)
-		if last, err = t.runFor(ctx, 4*t.slowestTime()); err != nil {
+		if last, err = t.runFor(ctx, length); err != nil {
 			return last, err
 		}
 		if last.Spikes > 0 {
@@ -90,6 +92,7 @@ func (t *trains) settle(ctx context.Context) (last stretch, err error) {
 		repeats++
 		if nextV, nextW := t.stateOf(0); math.Abs(nextV-v)+math.Abs(nextW-w)/t.leak > still {
 			repeats = 0
+			length *= 2
 		}
 	}
 	return last, nil

@@ -75,7 +75,11 @@ func (s *scheme) obstacle() string {
 }
 
 func (s *simulation) run(ctx context.Context) error {
-	if _, err := s.runFor(ctx, transientLength*s.slowestTime()); err != nil {
+	transient := transientLength * s.slowestTime()
+	if !s.isNoisy() { // adaptation may yet silence the neuron, and then a late spike would mislead the pilot run
+		transient *= 4
+	}
+	if _, err := s.runFor(ctx, transient); err != nil {
 		return err
 	}
 	pilot, err := s.pilot(ctx)
@@ -198,8 +202,10 @@ func (s *simulation) report(e spiketrain.Estimate) {
 	w, wError := ratio(e, adaptation, elapsed)
 	s.result.SetMeasured(meanWOutput, w, max(wError, s.errorFloor()*math.Abs(w)))
 	// A very short run may lie within the refractory period in every lane.
-	if v, vError := ratio(e, freeArea, func(t spiketrain.Tally) float64 { return t.Integrals[freeTime] }); !math.IsNaN(v) {
-		s.result.SetMeasured(meanVOutput, v, max(vError, s.errorFloor()*math.Abs(s.end-v)))
+	v, vError := ratio(e, freeArea, func(t spiketrain.Tally) float64 { return t.Integrals[freeTime] })
+	if !math.IsNaN(v) {
+		const voltageScale = 5 // mV, which is about the spread of the voltage
+		s.result.SetMeasured(meanVOutput, v, max(vError, voltageScale*s.errorFloor()))
 	}
 }
 

@@ -104,6 +104,10 @@ func TestSilentNeurons(t *testing.T) {
 			t.Errorf("%s: %+v", arguments, rest)
 		}
 	}
+	if got := eval(t, "current=130 a=0 b=0", kernels.Simulation{}); got.Status != kernels.OK ||
+		got.Values["rate"] != 0 || math.Abs(got.Values["mean_v"]+50) > 0.01 {
+		t.Errorf("at the rheobase: %+v", got)
+	}
 	const quiet = "rate_e=40 rate_i=3000"
 	for _, c := range []struct {
 		settings kernels.Simulation
@@ -198,7 +202,7 @@ func TestResultsRepeatOnAnyMachine(t *testing.T) {
 	for arguments, want := range map[string]string{
 		"rate_e=8000 rate_i=1500 tau_w=10 v_th=0":              "2821223c09dfecfc",
 		"rate_e=1e5 rate_i=800 q_e=0.1 tau_w=5 delta_t=0 a=-1": "a1868c6dd2eb9f4f",
-		"current=900 tau_w=5":                                  "4b69d7f475c5d0df",
+		"current=900 tau_w=5":                                  "e71e7b3dd2f72939",
 	} {
 		for _, path := range lanes.Available() {
 			t.Setenv("IFSWEEP_CPU", path.String())

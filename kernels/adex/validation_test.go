@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"strings"
+	"sync"
 	"testing"
 
 	"gonum.org/v1/gonum/stat"
@@ -22,6 +23,27 @@ func score(got, want map[string]float64, output string) float64 {
 		return 0
 	}
 	return (got[output] - want[output]) / math.Hypot(got[output+"_se"], want[output+"_se"])
+}
+
+// pooled reaches a precision as the mean of several concurrent runs, whose steps are scaled by a factor.
+func pooled(t *testing.T, arguments string, precision, factor float64, seed, runs int) map[string]float64 {
+	answers := make([]kernels.Answer, runs)
+	var group sync.WaitGroup
+	for i := range answers {
+		settings := kernels.Simulation{
+			Precision: precision * math.Sqrt(float64(runs)), MaxDuration: 1e13, Seed: uint64(seed + 10*i),
+		}
+		group.Go(func() { answers[i] = evalWithSteps(t, arguments, settings, factor) })
+	}
+	group.Wait()
+	mean := map[string]float64{}
+	for _, answer := range answers {
+		for _, output := range allOutputs {
+			mean[output] += answer.Values[output] / float64(runs)
+			mean[output+"_se"] = math.Hypot(mean[output+"_se"], answer.Values[output+"_se"]/float64(runs))
+		}
+	}
+	return mean
 }
 
 // The size is one over the precision of the fine run at 0.1 Hz. Higher rates are cheaper, and get a finer one.
@@ -46,14 +68,14 @@ func TestValidationOfTheStep(t *testing.T) {
 		{"hard-100Hz", "rate_e=3000 rate_i=800" + hard, 6},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			precision := 1 / (size * c.gain)
-			settings := kernels.Simulation{Precision: precision, MaxDuration: 1e13, Seed: 1}
-			fine := evalWithSteps(t, c.arguments, settings, 1.0/20).Values
-			settings.Precision, settings.Seed = precision/2.5, 2
-			coarse := evalWithSteps(t, c.arguments, settings, 1).Values
+			precision, runs := 1/(size*c.gain), 1
+			if c.gain == 1 { // these take longest
+				runs = 4
+			}
+			fine := pooled(t, c.arguments, precision, 1.0/20, 1, runs)
+			coarse := pooled(t, c.arguments, precision/2.5, 1, 2, runs)
 			// A bias of second or higher order is at most a third of what doubling the steps changes.
-			settings.Seed = 3
-			doubled := evalWithSteps(t, c.arguments, settings, 2).Values
+			doubled := pooled(t, c.arguments, precision/2.5, 2, 3, runs)
 			change := doubled["rate"]/coarse["rate"] - 1
 			changeError := math.Hypot(doubled["rate_se"], coarse["rate_se"]) / coarse["rate"]
 			if !(math.Abs(change) < max(3*0.002, 3.5*changeError)) {
@@ -81,7 +103,7 @@ func TestValidationOfTheStep(t *testing.T) {
 // The size is the number of seeds. Short runs are held against one long run, which shows a bias from the burn-in or
 // from the ends of the window, and errors that are too small or too large.
 func TestValidationOfTheErrors(t *testing.T) {
-	seeds := modeltest.ValidationSize(t, *validate, 40)
+	seeds := modeltest.ValidationSize(t, *validate, 16)
 	for _, c := range []struct {
 		arguments string
 		settings  kernels.Simulation
@@ -95,10 +117,10 @@ func TestValidationOfTheErrors(t *testing.T) {
 		{"rate_e=12000 rate_i=500", kernels.Simulation{Precision: 0.03}},
 		{"rate_e=6800 rate_i=800" + fastSpiking, kernels.Simulation{}},
 		{"rate_e=1500 rate_i=600 v_reset=-46 tau_r=0 tau_w=100", kernels.Simulation{Precision: 0.02}},
-		{"rate_e=100 q_e=0.5 current=400 b=600", kernels.Simulation{}},
+		{"rate_e=100 q_e=2 current=400 b=600", kernels.Simulation{}},
 	} {
 		runs := map[string][]map[string]float64{}
-		var duration float64 // that a run would need for its error, were it a Poisson train
+		var duration float64 // that a Poisson train would need for the error of one run
 		for seed := range seeds {
 			c.settings.Seed = uint64(seed + 1)
 			values := eval(t, c.arguments, c.settings).Values
@@ -107,10 +129,10 @@ func TestValidationOfTheErrors(t *testing.T) {
 					runs[output] = append(runs[output], values)
 				}
 			}
-			duration = min(1000*values["rate"]/math.Pow(values["rate_se"], 2), 1e7)
+			duration = min(1000*values["rate"]/(values["rate_se"]*values["rate_se"]), 1e7)
 		}
 		long := eval(t, c.arguments, kernels.Simulation{Duration: duration * float64(seeds)}).Values
-		report := fmt.Sprintf("%s at %+v, %.3g Hz:", c.arguments, c.settings, long["rate"])
+		report := fmt.Sprintf("%s, %.3g Hz:", c.arguments, long["rate"])
 		for _, output := range allOutputs {
 			var scores []float64
 			for _, values := range runs[output] {

@@ -43,7 +43,7 @@ func unitWarnings() (list []kernels.Warning) {
 		{"a", conductance, "4 or 4e-9S", 0.01},
 		{"c_m", " looks like farads or nF, but capacitances are in pF", "200 or 0.2nF", 2},
 		{"b", current, "60 or 0.06nA", 0.5},
-		{"current", " looks like amperes or nA, but currents are in pA", "500 or 0.5nA", 1},
+		{"current", current, "500 or 0.5nA", 1},
 		{"tau_e", time, "5 or 0.005s", 0.05},
 		{"tau_i", time, "5 or 0.005s", 0.05},
 		{"tau_r", time, "5 or 0.005s", 0.01},
@@ -95,8 +95,10 @@ func voltageWarnings() (list []kernels.Warning) {
 		Fix:        "give all voltages as absolute ones, as in v_rest=-65, or shift e_e, e_i and v_t too",
 		Conditions: []kernels.Condition{suspect.Where("v_rest", fromRest), suspect.Where("e_i", suspect.IsAbsolute)},
 	}, kernels.Warning{
-		Doubt:      "v_reset looks as if it were measured from rest, but v_rest is absolute",
-		Fix:        "give all voltages as absolute ones, as in v_reset=-65",
-		Conditions: []kernels.Condition{suspect.Where("v_reset", fromRest), suspect.Where("v_rest", suspect.IsAbsolute)},
+		Doubt: "v_reset looks as if it were measured from rest, but v_rest is absolute",
+		Fix:   "give all voltages as absolute ones, as in v_reset=-65",
+		Conditions: []kernels.Condition{
+			suspect.Where("v_reset", fromRest), suspect.Where("v_rest", suspect.IsAbsolute),
+		},
 	})
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/ifsweep/ifsweep/internal/common/defined"
+	"github.com/ifsweep/ifsweep/internal/common/effort"
 	"github.com/ifsweep/ifsweep/internal/common/input"
 	"github.com/ifsweep/ifsweep/kernels"
 	"github.com/ifsweep/ifsweep/kernels/catalogue"
@@ -114,7 +115,7 @@ func Simulation(model *kernels.Model, given func(key string) (text, label string
 		parse func(string) (float64, error)
 	}{
 		{"precision", &s.Precision, input.Share},
-		{"floor", &s.Floor, input.Positive(model.RateUnit())},
+		{"floor", &s.Floor, input.Positive(effort.RateUnit(model))},
 		{"max_duration", &s.MaxDuration, input.Positive(model.TimeUnit)},
 		{"duration", &s.Duration, input.Positive(model.TimeUnit)},
 		{"bin_width", &s.BinWidth, input.Positive(model.BinUnit)},

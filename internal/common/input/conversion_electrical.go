@@ -57,5 +57,6 @@ func (c *converter) checkHardThreshold() (at int, warning string) {
 	if at < 0 || c.written[at].Name == "v_t" || numberIn(c.written[at].Text, kernels.Millivolt) != c.defaultOf("v_t") {
 		return 0, ""
 	}
-	return at, c.written[at].Name + " is read as v_t, which has no effect while delta_t is 0; give the threshold as v_th"
+	const doubt = " is read as v_t, which has no effect while delta_t is 0; give the threshold as v_th"
+	return at, c.written[at].Name + doubt
 }

@@ -53,8 +53,8 @@ func (s Statistics) ErrorRatio(precision, floor float64) float64 {
 	return s.RateError / max(precision*s.Rate, floor)
 }
 
-// Meets reports whether the rate has the wanted error, and whether that error can be trusted. A precision of 0 asks only
-// for the latter. With too few spikes for that, only a floor can be met, and by the error of a count as well.
+// Meets reports whether the rate has the wanted error, and whether that error can be trusted. A precision of 0 asks
+// only for the latter. With too few spikes for that, only a floor can be met, which the error of a count must meet too.
 func (s Statistics) Meets(precision, floor float64) bool {
 	if s.Spikes >= MinSpikes {
 		return precision == 0 || s.ErrorRatio(precision, floor) <= 1

@@ -123,8 +123,8 @@ func (p *adaptiveStep) finish(stages [4]stage, conductances [2]float) {
 	}
 	voltage := integral(p.freeLength, func(s stage) float { return s.speed }).add(p.voltage)
 	excess := p.excess(voltage, stages[3])
-	// A long interval has no more tolerance than one of this many bins. Age cannot serve here: the steps would depend on
-	// when the caller clears it, and regular trains would lock to that.
+	// A long interval has no more tolerance than one of this many bins. Age cannot serve here: the steps would depend
+	// on when the caller clears it, and regular trains would lock to that.
 	const longest = 10
 	before := p.loadFloat("CappedAge")
 	age := before.add(p.length).min(p.number(longest))
