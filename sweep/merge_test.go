@@ -9,6 +9,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/ifsweep/ifsweep/internal/common/axis"
 )
 
 func withTauS(values string) *Sweep {
@@ -40,6 +42,17 @@ func TestMergedAxes(t *testing.T) {
 		if got != c.want || !strings.Contains(warnings, c.warning) || (warnings == "") != (c.warning == "") {
 			t.Errorf("%+v: %s, with the warnings %q", c, got, warnings)
 		}
+	}
+}
+
+func TestTwoLogarithmicAxesMergeIntoOne(t *testing.T) {
+	const logarithmic = "{from: 1, to: 10, points: %d, scale: log}"
+	e, err := Merge(withTauS(fmt.Sprintf(logarithmic, 12)), withTauS(fmt.Sprintf(logarithmic, 50)))
+	if err != nil {
+		t.Fatal(err)
+	}
+	if values := e.New.Grid.Values("tau_s"); len(values) != 60 || !axis.SpacedByRatio(values) || e.Warnings != nil {
+		t.Errorf("%v, with the warnings %q", values, e.Warnings)
 	}
 }
 
