@@ -57,6 +57,19 @@ func (r *reader) refuseResponses() error {
 	return nil
 }
 
+// weightRule tells what to write for a weight.
+const weightRule = "a weight is the table's q_e in nS, or minus its q_i for an inhibitory source"
+
+// missingKeyAdvice continues the error for a key that an entry lacks. The table seems to make a weight needless, but
+// its sign chooses the synapse.
+func (n *Network) missingKeyAdvice(key string) string {
+	p := n.firstWithConductances()
+	if key != weightParameter.Name || p == nil {
+		return ""
+	}
+	return fmt.Sprintf("; for %s, %s", p.name, weightRule)
+}
+
 // checkWeightUnit refuses a weight that is written in a unit of the other kind of synapse. A bare one is in the
 // target's unit.
 func (p *pairReader) checkWeightUnit(c *connection, target *neuron) {
@@ -90,9 +103,8 @@ func (p *population) setConductances(values map[string]float64, incoming []*conn
 			return c.node.Errorf("the weight is %g nS, but %s has %s = %g nS; for its %s write -%[1]g nS, "+
 				"since an inhibitory weight is negative", c.weight, p.name, sizes[kind], size, sizes[inhibitory])
 		case !nearlyEqual(size, math.Abs(c.weight)):
-			return c.node.Errorf("the weight is %g nS, but %s has %s = %g nS; a weight must be the size of the "+
-				"pulses in table %s, so change it, or run a sweep with that %[3]s",
-				c.weight, p.name, sizes[kind], size, p.sweep)
+			return c.node.Errorf("the weight is %g nS, but %s has %s = %g nS; %s, so change it, "+
+				"or add that %[3]s to table %[6]s", c.weight, p.name, sizes[kind], size, weightRule, p.sweep)
 		}
 		if decay := values[decays[kind]]; c.synapticTimes != nil && !nearlyEqual(decay, c.tauS) {
 			return c.node.Errorf("tau_s is %g ms, but %s has %s = %g ms", c.tauS, p.name, decays[kind], decay)
@@ -104,6 +116,28 @@ func (p *population) setConductances(values map[string]float64, incoming []*conn
 		}
 	}
 	return nil
+}
+
+// ambiguousSignWarnings names each population that gets no inhibition, although its weights have the size of q_i too.
+// Other programs write every conductance as positive, and only where q_e equals q_i is that not refused.
+func (s *system) ambiguousSignWarnings() (warnings []string) {
+	for i := range s.neurons {
+		n := &s.neurons[i]
+		if !n.takesConductances() || !nearlyEqual(n.parameter("q_e"), n.parameter("q_i")) || n.given["rate_i"] > 0 {
+			continue
+		}
+		var inputs [2]int
+		for _, c := range s.connections {
+			if c.to[0] == i && c.weight != 0 {
+				inputs[pulseType(c.weight)]++
+			}
+		}
+		if inputs[excitatory] > 1 && inputs[inhibitory] == 0 {
+			warnings = append(warnings, n.node.Errorf("every weight is positive, and so excites; "+
+				"for an inhibitory source write -%g nS", n.parameter("q_i")).Error())
+		}
+	}
+	return warnings
 }
 
 // parameter returns a value at the neuron's point.

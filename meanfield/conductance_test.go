@@ -153,6 +153,8 @@ func TestWhatANetworkMaySayOfConductances(t *testing.T) {
 		{"1.5 nS", "1 nS", "n.yaml:3: connections: the weight is 1 nS, but E has q_e = 1.5 nS"},
 		{"-5 nS", "-4", "the weight is -4 nS, but E has q_i = 5 nS"},
 		{"-5 nS", "5 nS", "write -5 nS"},
+		{"-5 nS", "-1", "or minus its q_i for an inhibitory source, so change it, or add that q_i to table s"},
+		{"weight: -5 nS, ", "", "for E, a weight is the table's q_e in nS, or minus its q_i"},
 		{"1.5 nS", "1.5 mV", "in nS and not in mV"},
 		{"1.5 nS", "3 * 0.5 mV", "in nS and not in mV"},
 		{"1.5 nS", "1.5 pA", "in nS and not in pA"},
@@ -170,6 +172,16 @@ func TestWhatANetworkMaySayOfConductances(t *testing.T) {
 		}
 		if !isAsWanted {
 			t.Errorf("%s: %v, want %q", c.new, err, c.want)
+		}
+	}
+}
+
+func TestAPositiveWeightThatCouldBeInhibitoryBringsAWarning(t *testing.T) {
+	database := sigmoidTable(t, 1, "rate_e: [0, 9000], rate_i: [0, 2000], q_i: 1.5", 0.01, math.MaxInt64)
+	for weight, want := range map[string]bool{"1.5 nS": true, "-1.5 nS": false} {
+		warnings := parse(strings.Replace(selfExciting, "-5 nS", weight, 1), database).warnings
+		if strings.Contains(strings.Join(warnings, "\n"), "for an inhibitory source write -1.5 nS") != want {
+			t.Errorf("%s: %q", weight, warnings)
 		}
 	}
 }

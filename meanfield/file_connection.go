@@ -62,7 +62,8 @@ func (r *reader) readEntry(e *entry, isExternal bool) error {
 	}
 	for _, key := range required {
 		if !fields[key].Exists() {
-			return e.node.Errorf("%s is missing; each entry has %s", key, strings.Join(required, ", "))
+			return e.node.Errorf("%s is missing; each entry has %s%s",
+				key, strings.Join(required, ", "), r.missingKeyAdvice(key))
 		}
 	}
 	if !isExternal {

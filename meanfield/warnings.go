@@ -17,6 +17,7 @@ func (n *Network) checkForWarnings() {
 			n.warnings = append(n.warnings, p.node.Errorf("%s", text).Error())
 		}
 	}
+	n.warnings = append(n.warnings, n.prepared.ambiguousSignWarnings()...)
 	for _, name := range n.variables.names {
 		if _, isSet := n.overrides[variableHandle(name)]; isSet && !n.hasEffect(name, n.overrides) {
 			n.warnings = append(n.warnings, noEffectWarning(name))
