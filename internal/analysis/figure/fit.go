@@ -130,8 +130,9 @@ func (f *Figure) addScatteredFit(points []fit.Point) {
 	for _, p := range points {
 		if p.Rate > 0 {
 			formula.Points = append(formula.Points, chart.Point{X: p.Rate, Y: p.Formula})
-			relative.Points = append(relative.Points, chart.Point{X: p.Rate, Y: 100 * p.RelativeError()})
-			rates, errors = append(rates, p.Rate), append(errors, 100*p.RelativeError())
+			share, noise := 100*p.RelativeError(), 100*p.Error/max(p.Rate, fit.LowRate)
+			relative.Points = append(relative.Points, chart.Point{X: p.Rate, Y: share, Error: noise})
+			rates, errors = append(rates, p.Rate), append(errors, share-noise, share+noise)
 		}
 	}
 	x, y, errorAxis := rateAxis("table's rate"), rateAxis("formula's rate"), chart.Axis{Label: fitErrorLabel}
@@ -144,6 +145,7 @@ func (f *Figure) addScatteredFit(points []fit.Point) {
 		{X: x, Y: y, Lines: []chart.Line{raised(formula, y.Min), equal}},
 		{X: x, Y: errorAxis, Lines: []chart.Line{relative}, ZeroLine: true},
 	}
+	f.noteInCaption("bars are the table's standard errors")
 	if silent := len(points) - len(rates); silent > 0 {
 		f.noteInCaption(fmt.Sprintf("%d points without a spike are not drawn", silent))
 	}
