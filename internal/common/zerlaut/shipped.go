@@ -1,8 +1,8 @@
 package zerlaut
 
 // ShippedExcitatory and ShippedInhibitory are the defaults of P_e and P_i in The Virtual Brain's class
-// ZerlautAdaptationFirstOrder (tvb-root, commit f6a21c7). Di Volo et al. fitted them to their regular-spiking and
-// fast-spiking cells.
+// ZerlautAdaptationFirstOrder (version 2.8.1, tvb-root at commit f6a21c7). Di Volo et al. fitted them to their
+// regular-spiking and fast-spiking cells.
 var (
 	ShippedExcitatory = Coefficients{
 		-0.04983106, 0.005063550882777035, -0.023470121807314552, 0.0022951513725067503, -0.0004105302652029825,
