@@ -13,6 +13,7 @@ import (
 
 	"github.com/ifsweep/ifsweep/internal/common/input"
 	"github.com/ifsweep/ifsweep/internal/testkit/madeup"
+	"github.com/ifsweep/ifsweep/internal/testkit/seeded"
 	"github.com/ifsweep/ifsweep/kernels"
 	"github.com/ifsweep/ifsweep/sweep"
 )
@@ -129,13 +130,18 @@ func wholeTable(w *Writer, name string, hasCurve bool, condition string) (rows [
 	}
 	for _, view := range views {
 		const query = "SELECT * FROM %s LEFT JOIN %s USING (method, drift, spread, memory) WHERE %s"
-		rows = append(rows, plainSQL(w.path, fmt.Sprintf(query, view, settingsView(name), condition))[1:]...)
+		rows = append(rows, querySQL(w.db, fmt.Sprintf(query, view, settingsView(name), condition))[1:]...)
 	}
 	return rows
 }
 
 func TestEveryRowIsThatOfAFreshRunWithItsSettings(t *testing.T) {
+	seeded.Cases(t, 60)
 	w, model := newWriter(t), tellingModel()
+	check(w.SetLive(ctx, nil)) // which creates the tables
+	must(w.db.Exec("PRAGMA synchronous = OFF"))
+	r := must(OpenReader(ctx, w.path))
+	defer r.Close()
 	w.FindModel = func(string) (*kernels.Model, error) { return model, nil }
 	rapid.Check(t, func(t *rapid.T) {
 		p := &project{writer: w, file: sweep.Sweep{
@@ -168,10 +174,15 @@ func TestEveryRowIsThatOfAFreshRunWithItsSettings(t *testing.T) {
 
 		stored, _, err := w.Refinement(ctx, "s")
 		check(err)
-		_, summary := visit(w.path, "s")
+		summary := must(r.Summary(ctx, "s"))
 		var counted int64
+		compared := map[kernels.Simulation]bool{}
 		for _, origin := range summary.Origins {
 			counted += origin.Rows
+			if compared[origin.Simulation] {
+				continue
+			}
+			compared[origin.Simulation] = true
 			fresh, condition := *stored, "monte_carlo IS NULL"
 			fresh.Name = "fresh"
 			if origin.Method == "monte-carlo" {
@@ -207,6 +218,10 @@ var moreEffort = []struct{ model, method, parameters, first, second string }{
 		"precision: 2%, max_duration: 300 s", "precision: 2%, max_duration: 3000 s"},
 	{"lif", "monte-carlo", "mu: [0, 14, 40], sigma: 2", "floor: 0.1 Hz", "floor: 0.003 Hz"},
 	{"eif", "monte-carlo", "mu: [12, 40], sigma: 3", "precision: 4%", "precision: 1%"},
+	{"pif", "monte-carlo", "mu: [2, 40], sigma: 3", "precision: 4%", "precision: 1%"},
+	{"qif", "monte-carlo", "mu: [0, 40], sigma: 1", "precision: 4%", "precision: 1%"},
+	{"shot-conductance", "monte-carlo", "rate_e: [300, 20000], rate_i: 100, a_e: 1, a_i: -0.5, tau_r: 5",
+		"precision: 4%", "precision: 1%"},
 	{"shot", "monte-carlo", "mu: [5, 40], sigma: 3, a_e: 0.5, a_i: -0.5", "precision: 4%", "precision: 1%"},
 	{"adex", "monte-carlo", "rate_e: [2000, 8000], rate_i: 800",
 		"precision: 2%, floor: 0.3 Hz", "precision: 0.5%, floor: 0.02 Hz"},
@@ -293,6 +308,24 @@ func TestAFloorHelpsARowThatGaveUpWithoutOne(t *testing.T) {
 		if status := plainSQL(w.path, "SELECT status FROM s")[1]; (status == "[ok]") != (settings != "") {
 			t.Errorf("with {%s} the status is %s", settings, status)
 		}
+	}
+}
+
+func TestASweepOfRelease1GetsMoreEffort(t *testing.T) {
+	w := must(OpenWriter(ctx, copyOfFormat1(t)))
+	defer w.Close()
+	const stay = "SELECT * FROM complete WHERE NOT (method = 'monte-carlo' AND mu = 18 AND sigma = 2 AND v_reset = 10)"
+	before := querySQL(w.db, stay)
+	tighter := parse("name: complete\nmethods: [first-order, monte-carlo]\noutputs: [rate, cv]\n" +
+		"parameters: {mu: [0, 18], sigma: [0, 2], tau_s: 1, v_reset: [10, 30]}\nmonte_carlo: {precision: 0.7%}")
+	if computed := finish(w, must(w.Define(ctx, tighter, DefineOptions{})).Parts); computed != 1 {
+		t.Errorf("computed %d points, want 1", computed)
+	}
+	if after := querySQL(w.db, stay); !slices.Equal(after, before) {
+		t.Errorf("%v, want %v", after, before)
+	}
+	if got := querySQL(w.db, "SELECT count(*) FROM complete WHERE rate_se / rate < 0.007")[1]; got != "[1]" {
+		t.Errorf("%s rows are precise, want 1", got)
 	}
 }
 

@@ -70,6 +70,11 @@ func failure(part *sweep.Part, point int64) []*sweep.Batch {
 func plainSQL(path, query string) []string {
 	db := must(connect(path, "mode=rw"))
 	defer db.Close()
+	return querySQL(db, query)
+}
+
+// querySQL returns the names of a query's columns, and then its rows.
+func querySQL(db *sql.DB, query string) []string {
 	rows := must(db.Query(query))
 	defer rows.Close()
 	names := must(rows.Columns())

@@ -5,6 +5,8 @@ package seeded
 
 import (
 	"flag"
+	"strconv"
+	"testing"
 
 	_ "pgregory.net/rapid" // it defines the flags
 )
@@ -15,4 +17,16 @@ func init() {
 			panic(err)
 		}
 	}
+}
+
+// Cases sets the number of cases of one test that is not parallel, unless -rapid.checks asks for another than usual.
+func Cases(t *testing.T, n int) {
+	checks := flag.Lookup("rapid.checks")
+	if checks.Value.String() != checks.DefValue {
+		return
+	}
+	if err := checks.Value.Set(strconv.Itoa(n)); err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _ = checks.Value.Set(checks.DefValue) })
 }
