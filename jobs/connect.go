@@ -23,6 +23,8 @@ type Endpoint struct {
 	URLs []string
 	// Options carry credentials and TLS settings.
 	Options []nats.Option
+	// Domain is for DispatcherConfig.Domain and WorkerConfig.Domain. Connect does not use it.
+	Domain string
 }
 
 // ErrRefused is wrapped by the error for a server that was reached, but that does not trust us or that we do not

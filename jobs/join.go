@@ -25,6 +25,8 @@ type Join struct {
 	Token     string   `json:"token,omitempty"`
 	// Certificate is in PEM form. It is empty for a NATS server that is not the coordinator's own.
 	Certificate string `json:"certificate,omitempty"`
+	// Domain is the JetStream domain that holds the queue, if the server is not the coordinator's own.
+	Domain string `json:"domain,omitempty"`
 }
 
 // Write replaces the file in one step, readable by its owner alone.
@@ -61,7 +63,7 @@ func ReadJoin(path string) (Join, error) {
 
 // Endpoint returns the addresses and credentials with which to connect to the coordinator.
 func (j Join) Endpoint() Endpoint {
-	e := Endpoint{URLs: j.Addresses}
+	e := Endpoint{URLs: j.Addresses, Domain: j.Domain}
 	if j.Token != "" {
 		e.Options = append(e.Options, nats.Token(j.Token))
 	}
@@ -79,7 +81,7 @@ func (e Endpoint) WriteJoin(path string) error {
 	if err := CheckJoinPath(path); err != nil {
 		return err
 	}
-	return Join{Addresses: e.URLs}.Write(path)
+	return Join{Addresses: e.URLs, Domain: e.Domain}.Write(path)
 }
 
 // CheckJoinPath returns an error if writing a join file there would overwrite a file of another kind, as the mistake

@@ -78,6 +78,7 @@ func readConfig(c *cli.Context) (config worker.Config, err error) {
 		return config, input.Errorf("unexpected argument %q (see: worker --help)", c.Args().First())
 	}
 	config.JoinFile = c.String("join")
+	config.Domain = c.String("js-domain")
 	config.HealthFile = c.String("health-file")
 	config.UntilDone = c.Bool("until-done")
 	config.Log = terminal.NewDisplay(c.App.ErrWriter).Logger()

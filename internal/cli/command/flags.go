@@ -82,6 +82,7 @@ func NATSFlags() []cli.Flag {
 		flag("tlsca", "NATS_CA", "`FILE` of the authority that signed the server's certificate"),
 		flag("tlscert", "NATS_CERT", "client certificate `FILE`"),
 		flag("tlskey", "NATS_KEY", "`FILE` of that certificate's key"),
+		flag("js-domain", "NATS_JS_DOMAIN", "`NAME` of the JetStream domain that is to hold the queue"),
 	}
 }
 
@@ -97,7 +98,7 @@ func Server(c *cli.Context, alternative string) (*jobs.Endpoint, error) {
 		return nil, input.Errorf("--%s and --nats are two ways to connect; give one", alternative)
 	}
 	options, err := Credentials(c)
-	return &jobs.Endpoint{URLs: SplitList(urls), Options: options}, err
+	return &jobs.Endpoint{URLs: SplitList(urls), Options: options, Domain: c.String("js-domain")}, err
 }
 
 // SplitList splits a flag's value at commas and spaces.
@@ -111,6 +112,9 @@ func Credentials(c *cli.Context) ([]nats.Option, error) {
 		if c.String(flag) != "" && c.String(needed) == "" {
 			fmt.Fprintf(c.App.ErrWriter, "Warning: --%s is not used without --%s.\n", flag, needed)
 		}
+	}
+	if domain := c.String("js-domain"); strings.ContainsAny(domain, ".*> \t") {
+		return nil, input.Errorf("--js-domain: %s is not a name; it may have no dot, wildcard or space", input.Quote(domain))
 	}
 	var options []nats.Option
 	add := func(flag string, option nats.Option) {

@@ -149,5 +149,6 @@ func (c Config) work(ctx context.Context, conn *nats.Conn, join jobs.Join) error
 	// A token means that the server ends with the coordinator. Leaving first spares the log a lost connection.
 	config := c.WorkerConfig
 	config.UntilDone = c.UntilDone || join.Token != ""
+	config.Domain = cmp.Or(c.Domain, join.Domain)
 	return jobs.Work(ctx, conn, config)
 }

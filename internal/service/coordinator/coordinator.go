@@ -49,6 +49,14 @@ type Config struct {
 	Log        *slog.Logger
 }
 
+// domain returns the JetStream domain of the queue.
+func (c Config) domain() string {
+	if c.Server == nil {
+		return ""
+	}
+	return c.Server.Domain
+}
+
 // Coordinator is the single writer of a database, together with the dispatcher and broker that fill it.
 type Coordinator struct {
 	config     Config
@@ -98,6 +106,7 @@ func Start(ctx context.Context, config Config) (_ *Coordinator, err error) {
 	c.refiners = &refiners{writer: c.writer, byName: map[string]*refiner{}}
 	c.dispatcher, err = jobs.NewDispatcher(ctx, c.conn, watchedLedger{c}, jobs.DispatcherConfig{
 		Owner: owner(config.Database), Lease: config.Lease, InMemory: config.Server == nil, Log: config.Log,
+		Domain: config.domain(),
 	})
 	if err != nil {
 		return nil, err
@@ -216,7 +225,8 @@ func (c *Coordinator) announceEnd() error {
 // and leaves that goroutine behind.
 func (c *Coordinator) work(ctx context.Context) error {
 	for {
-		err := jobs.Work(ctx, c.conn, jobs.WorkerConfig{Cores: c.config.Cores, Log: c.config.Log})
+		config := jobs.WorkerConfig{Cores: c.config.Cores, Domain: c.config.domain(), Log: c.config.Log}
+		err := jobs.Work(ctx, c.conn, config)
 		switch {
 		case errors.Is(err, jobs.ErrTurnedAway): // by another coordinator on the same server
 			c.config.Log.Warn("this process computes no more", "cause", err)
