@@ -18,5 +18,6 @@
 //   - counts.go: Poisson numbers of pulses
 //   - trains.go: the link to the vector program that runs the spike trains
 //   - burnin.go: the runs before the measurement, and the watch for a neuron that runs away
+//   - rare.go: the allowance for events that a run may be too short to meet
 //   - simulate.go: the measurement and its report
 package adex

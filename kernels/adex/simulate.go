@@ -98,15 +98,18 @@ func (s *simulation) run(ctx context.Context) error {
 	goal := spiketrain.Goal{
 		Relaxation: relaxationLength * s.slowestTime(), Intermittent: true,
 		Precision: s.settings.Precision, Floor: s.settings.Floor / msPerSecond,
-		Duration: cmp.Or(s.settings.Duration, s.settings.MaxDuration),
+		Duration: cmp.Or(s.settings.Duration, s.settings.MaxDuration), MinDuration: s.timeForPulses(),
 	}
 	givesUp := s.mayGiveUp() && pilot.Spikes < giveUpRate*pilot.Time
 	if givesUp {
 		goal.Duration = giveUpDuration
 	}
-	estimate, err := s.measure(ctx, goal)
+	estimate, err := s.measureBursts(ctx, goal)
 	if err != nil {
 		return err
+	}
+	if s.isNoisy() && remembersStart(estimate) {
+		s.result.Lower(kernels.Unconverged, "the neuron has two states, and stays in each for longer than the run")
 	}
 	if givesUp && !estimate.Converged {
 		s.result.Lower(kernels.Unconverged, "the rate is under about 0.05 Hz; set a floor, or another max_duration")
@@ -146,6 +149,25 @@ func (s *simulation) spread(pilot stretch) int {
 		spread = min(spread, longest*slowest)
 	}
 	return int(min(max(spread, shortest*slowest, lanes.Count), maxSteps))
+}
+
+// measureBursts counts bursts in place of spikes, if the neuron is nearly silent. A floor then takes a longer run, and
+// a run without spikes bounds the rate less tightly.
+func (s *simulation) measureBursts(ctx context.Context, goal spiketrain.Goal) (spiketrain.Estimate, error) {
+	e, err := s.measure(ctx, goal)
+	size := s.burstSize(e)
+	if err == nil && size > 1 && e.Converged {
+		floor := goal.Floor
+		goal.Floor /= size
+		e, err = s.measure(ctx, goal)
+		if e.Spikes >= size*spiketrain.MinSpikes { // there were enough bursts to trust the standard error
+			e.Converged = e.Relaxed && e.Meets(goal.Precision, floor)
+		}
+	}
+	if e.Spikes == 0 {
+		e.Time /= size
+	}
+	return e, err
 }
 
 // measure starts again after a longer burn-in while the adaptation drifts.
@@ -199,12 +221,13 @@ func (s *simulation) report(e spiketrain.Estimate) {
 	}
 	reporter.Rate(rateOutput, e.Statistics)
 	reporter.CV(cvOutput, e.Statistics, s.errorFloor())
+	const voltageScale = 5 // mV, which is about the spread of the voltage
 	w, wError := ratio(e, adaptation, elapsed)
-	s.result.SetMeasured(meanWOutput, w, max(wError, s.errorFloor()*math.Abs(w)))
+	wScale := max(math.Abs(w), voltageScale*math.Abs(s.coupling))
+	s.result.SetMeasured(meanWOutput, w, max(wError, s.errorFloor()*wScale))
 	// A very short run may lie within the refractory period in every lane.
 	v, vError := ratio(e, freeArea, func(t spiketrain.Tally) float64 { return t.Integrals[freeTime] })
 	if !math.IsNaN(v) {
-		const voltageScale = 5 // mV, which is about the spread of the voltage
 		s.result.SetMeasured(meanVOutput, v, max(vError, voltageScale*s.errorFloor()))
 	}
 }

@@ -62,14 +62,21 @@ func newTrains(s *scheme, path lanes.Path, source rand.Source) *trains {
 	return t
 }
 
+// startPeriod is the number of lanes after which the initial states repeat.
+const startPeriod = 4
+
+func startsAtReset(lane int) bool { return lane%startPeriod == 0 }
+
+func startsAtRest(lane int) bool { return lane%startPeriod > 1 }
+
 // initialState is rest, with w at 0. Under noise, a quarter of the lanes start in the most excitable state instead, and
 // a quarter in the equilibrium of the linear equations. So if the neuron can both fire and rest for long, the lanes
-// disagree, and the standard error shows it.
+// disagree, which remembersStart detects.
 func (n *neuron) initialState(lane int) (v, w float64) {
 	switch {
-	case n.isNoisy() && lane%4 == 0:
+	case n.isNoisy() && startsAtReset(lane):
 		return n.reset, min(0, n.coupling*(min(n.onset, n.cutOff)-n.rest))
-	case n.isNoisy() && lane%4 == 1 && !n.isSaddle():
+	case n.isNoisy() && !startsAtRest(lane) && !n.isSaddle():
 		v = min(n.rest+n.meanCurrent(n.rest)/(n.conductance()+n.coupling), n.onset, n.cutOff)
 		return v, n.coupling * (v - n.rest)
 	}

@@ -43,7 +43,7 @@ func unitWarnings() (list []kernels.Warning) {
 		{"a", conductance, "4 or 4e-9S", 0.01},
 		{"c_m", " looks like farads or nF, but capacitances are in pF", "200 or 0.2nF", 2},
 		{"b", current, "60 or 0.06nA", 0.5},
-		{"current", current, "500 or 0.5nA", 1},
+		{"current", current, "500 or 0.5nA", 3},
 		{"tau_e", time, "5 or 0.005s", 0.05},
 		{"tau_i", time, "5 or 0.005s", 0.05},
 		{"tau_r", time, "5 or 0.005s", 0.01},
@@ -77,7 +77,7 @@ func voltageWarnings() (list []kernels.Warning) {
 	}
 	fromRest := func(v float64) bool { return v >= 0 }
 	return append(list, kernels.Warning{
-		Doubt: "the spike's upswing at v_t lies beyond its cut-off v_th",
+		Doubt: "the spike's upswing at v_t lies at or beyond its cut-off v_th",
 		Fix:   "NEST's V_th is v_t here, and its V_peak is v_th; set both, as in v_t=-50 v_th=-30",
 		Conditions: []kernels.Condition{
 			suspect.Pair("v_t", "v_th", func(onset, cutOff float64) bool { return onset >= cutOff }),

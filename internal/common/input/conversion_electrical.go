@@ -15,6 +15,12 @@ func (c *converter) fromPyNN(w Written) string {
 	switch {
 	case isInNanofarads(w):
 		return "PyNN's cm is in nF, and c_m in pF" + instead("c_m", electricalValue(capacitance, w))
+	case isAmong(w.Name, "V_m", "g_ex", "g_in", "w", "v_init"):
+		return w.Name + " is an initial state, which the model chooses itself: leave it out"
+	case isAmong(w.Name, "gsl_error_tol"):
+		return w.Name + " is a setting of NEST's solver: leave it out"
+	case isAmong(w.Name, "tau_m") && c.find("g_l") >= 0:
+		return w.Name + " follows from c_m and g_l: leave it out"
 	case isAmong(w.Name, "tau_m"):
 		leak := c.ownCapacitance() / numberIn(w.Text, kernels.Millisecond)
 		return "g_l is c_m / tau_m (pF / ms = nS)" + instead("g_l", leak)

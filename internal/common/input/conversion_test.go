@@ -38,6 +38,8 @@ func TestConversionsAreWorkedOut(t *testing.T) {
 		"shot-conductance E_L=-65 E_in=-65":    "write e_i=0, and for this shunting inhibition give b_i",
 		"adex cm=0.281 tau_m=10 i_offset=0.5 b=0.0805": "write c_m=281; g_l is c_m / tau_m (pF / ms = nS): write " +
 			"g_l=28.1; PyNN's i_offset is in nA, and current in pA: write current=500; PyNN's b is in nA: write b=80.5",
+		"adex C=281 gL=30 taum=9.37":       "taum follows from c_m and g_l",
+		"adex V_m=-70 gsl_error_tol=1e-6":  "chooses itself: leave it out; gsl_error_tol is a setting",
 		"adex tau_m=10":                    "write g_l=20",
 		"adex V_th=-50.4 V_peak=0":         "write v_t=-50.4 v_th=0",
 		"adex V_th=-50 V_peak=0 Delta_T=0": "write NEST's V_th as v_th, and leave V_peak out",
@@ -70,6 +72,12 @@ func TestElectricalParametersAreTakenUnlessInDoubt(t *testing.T) {
 		if err != nil || !strings.Contains(warning, want) || (warning == "") != (want == "") {
 			t.Errorf("%s: got %q and %v, want the warning %q", arguments, warning, err, want)
 		}
+	}
+}
+
+func TestAProductWithAUnitGetsAdvice(t *testing.T) {
+	if _, err := Quantity("281 * pF", Picofarad); err == nil || !strings.Contains(err.Error(), "without Brian2's *") {
+		t.Error(err)
 	}
 }
 

@@ -136,6 +136,11 @@ func findUnit(name string, want kernels.Unit) (writtenUnit, error) {
 	if known && written.base == want {
 		return written, nil
 	}
+	if unit, isProduct := strings.CutPrefix(name, "*"); isProduct {
+		if _, err := findUnit(strings.TrimSpace(unit), want); err == nil {
+			return written, fmt.Errorf("unknown unit %s; write the unit without Brian2's *", Quote(name))
+		}
+	}
 	advice := cmp.Or(unitChoices[want], "this is in "+string(want)+", so write it without one")
 	if want == kernels.Millivolt {
 		advice += foreignUnitAdvice(name)

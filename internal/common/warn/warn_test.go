@@ -62,6 +62,7 @@ func TestSuspiciousParametersBringOneWarning(t *testing.T) {
 		"adex g_l=1e-8":                                "g_l looks like siemens",
 		"adex a=0,4e-9":                                "a looks like siemens",
 		"adex c_m=0.281":                               "c_m looks like farads or nF",
+		"adex current=1":                               "current looks like amperes or nA",
 		"adex b=0.0805":                                "b looks like amperes or nA",
 		"adex tau_w=0.5":                               "tau_w looks like seconds",
 		"adex v_reset=-0.065":                          "v_reset looks like volts",

@@ -69,6 +69,8 @@ type Goal struct {
 	Intermittent bool
 	// Duration is the most time to measure, summed over all trains. It does not include the warm-up.
 	Duration float64
+	// MinDuration is the least time to measure, likewise, unless the Duration is shorter.
+	MinDuration float64
 }
 
 func (g Goal) hasFloor() bool { return g.Floor > 0 && g.Precision > 0 }
@@ -139,7 +141,7 @@ func Measure(ctx context.Context, trains Trains, goal Goal) (Estimate, error) {
 		estimate := w.estimate(allFired)
 		errorRatio := estimate.ErrorRatio(goal.Precision, goal.Floor)
 		precise := estimate.Meets(goal.Precision, goal.Floor)
-		if precise || !timeLeft {
+		if (precise && estimate.Time >= goal.MinDuration) || !timeLeft {
 			estimate.Steps, estimate.WarmUpSteps = w.steps, relaxationSteps
 			estimate.Tallies = w.tallies
 			estimate.Relaxed = relaxed
