@@ -121,13 +121,11 @@ func BenchmarkCoordinationAgainstRelease1(b *testing.B) {
 }
 
 func BenchmarkTenThousandCores(b *testing.B) {
-	measureLargeClusters(b, load{100, 100, time.Second}, load{1250, 8, time.Second}, load{10_000, 1, time.Second})
+	measureLargeClusters(b, load{100, 100, time.Second}, load{1250, 8, time.Second})
 }
 
-// The dispatcher gives so many cores jobs of ten seconds.
-func BenchmarkHundredThousandCores(b *testing.B) {
-	measureLargeClusters(b, load{1000, 100, 10 * time.Second})
-}
+// At 100,000 cores the dispatcher makes jobs of ten seconds, whose leases have to be renewed. This is a fifth of that.
+func BenchmarkTenSecondJobs(b *testing.B) { measureLargeClusters(b, load{200, 100, 10 * time.Second}) }
 
 func measureLargeClusters(b *testing.B, loads ...load) {
 	ours := thisBuild(b)

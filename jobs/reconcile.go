@@ -150,7 +150,9 @@ func (d *Dispatcher) copyStragglers(queue *jetstream.ConsumerInfo) {
 	severalWorkers := d.hasLostWorker(queue) || len(d.workers) > 1
 	coresIdle := queue.NumPending == 0 && queue.NumWaiting > 0
 	if severalWorkers && coresIdle {
-		for _, j := range d.schedule.stragglers(time.Now(), d.schedule.cores) {
+		// Each waiting request is one worker's. More copies than they have cores would only delay new jobs.
+		coresOfAWorker := d.schedule.cores/max(1, len(d.workers)) + 1
+		for _, j := range d.schedule.stragglers(time.Now(), min(d.schedule.cores, queue.NumWaiting*coresOfAWorker)) {
 			d.publish(j)
 		}
 	}
