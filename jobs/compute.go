@@ -37,17 +37,17 @@ func compute(ctx *jobContext, plan *plan, job jobMessage, r *report, log *slog.L
 		defer time.AfterFunc(job.Budget, func() { overdue.Store(true) }).Stop()
 	}
 
-	evaluator, setupErr := plan.Model.Evaluator(plan.Methods[0], plan.layout, plan.Simulation)
+	space := plan.borrow(job.Span.First)
+	defer plan.giveBack(space)
 	width := plan.layout.Width()
-	cursor := plan.Cursor(job.Span.First)
 	batch := sweep.Batch{First: job.Span.First, Values: make([]float64, 0, int(job.Span.Len())*width)}
 	for point := job.Span.First; point < job.Span.End && ctx.Err() == nil; point++ {
 		ctx.point.Store(point)
 		row := batch.Values[len(batch.Values) : len(batch.Values)+width]
 		var outcome kernels.Outcome
-		failure := setupErr // without an evaluator, every point fails
-		if setupErr == nil {
-			outcome, failure = evaluate(ctx, evaluator, cursor.Point, row, log)
+		failure := space.err // without an evaluator, every point fails
+		if failure == nil {
+			outcome, failure = evaluate(ctx, space.evaluator, space.cursor.Point, row, log)
 		}
 		if failure != nil && ctx.Err() != nil {
 			break // the point was interrupted, and has not failed
@@ -63,7 +63,7 @@ func compute(ctx *jobContext, plan *plan, job jobMessage, r *report, log *slog.L
 		}
 		batch.Append(outcome)
 		batch.Values = batch.Values[:len(batch.Values)+width]
-		cursor.Next()
+		space.cursor.Next()
 		if overdue.Load() {
 			break
 		}

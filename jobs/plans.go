@@ -18,6 +18,41 @@ import (
 type plan struct {
 	*sweep.Sweep
 	layout *kernels.Layout
+
+	mu sync.Mutex
+	// idle holds the workspaces that no job is using, since making one costs more than a cheap point.
+	idle []workspace
+}
+
+// A workspace is what one core needs to compute the points of a plan.
+type workspace struct {
+	evaluator *kernels.Evaluator
+	// err says why there is no evaluator.
+	err    error
+	cursor *sweep.Cursor
+}
+
+// borrow returns a workspace whose cursor is at that point. The caller hands it back with giveBack.
+func (p *plan) borrow(point int64) (w workspace) {
+	p.mu.Lock()
+	if last := len(p.idle) - 1; last >= 0 {
+		w = p.idle[last]
+		p.idle = p.idle[:last]
+	}
+	p.mu.Unlock()
+	if w.cursor != nil {
+		w.cursor.MoveTo(point)
+		return w
+	}
+	w.evaluator, w.err = p.Model.Evaluator(p.Methods[0], p.layout, p.Simulation)
+	w.cursor = p.Cursor(point)
+	return w
+}
+
+func (p *plan) giveBack(w workspace) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.idle = append(p.idle, w)
 }
 
 // A modelFinder returns the model of a name, as catalogue.Find does.
@@ -97,5 +132,5 @@ func decodePlan(data []byte, findModel modelFinder) (*plan, error) {
 		return nil, fmt.Errorf("the sweep does not fit this build's model %s", s.Model.Name)
 	}
 	layout, err := s.Layout()
-	return &plan{s, layout}, err
+	return &plan{Sweep: s, layout: layout}, err
 }
