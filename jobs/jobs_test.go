@@ -3,6 +3,7 @@ package jobs_test
 import (
 	"context"
 	"errors"
+	"log/slog"
 	"math"
 	"runtime"
 	"strings"
@@ -166,6 +167,34 @@ func TestAStoppedWorkerHandsItsJobsBack(t *testing.T) {
 	d.requireAllOK(part)
 }
 
+// The request for the free cores is still open, and so fetches the point again each time that it is handed back.
+func TestOneStopInterruptsAPointOnce(t *testing.T) {
+	t.Parallel()
+	c := newCluster(t)
+	d := c.dispatch(jobs.DispatcherConfig{Lease: time.Hour, JobTime: time.Hour})
+	conn := c.connect()
+	reports := must(conn.SubscribeSync("ifsweep1.report.>"))
+	must(0, conn.Flush())
+	started := make(chan struct{})
+	w := c.work(8, toyModel(func(ctx context.Context, _ float64) error {
+		close(started)
+		return computeUntil(ctx, nil)
+	}))
+	d.await("the worker", func() bool { return d.Progress().Cores() == 8 })
+	must(0, d.Add([]*sweep.Part{toyPart(0, 1)}))
+	<-started
+	w.stop()
+	must(0, w.wait())
+	must(0, conn.Flush())
+	interruptions := 0
+	for n, _, _ := reports.Pending(); n > 0; n-- {
+		interruptions += strings.Count(string(must(reports.NextMsg(time.Minute)).Data), `"interrupted"`)
+	}
+	if interruptions != 1 {
+		t.Errorf("%d interruptions were reported", interruptions)
+	}
+}
+
 func TestASlowWorkerDoesNotHoldUpTheEnd(t *testing.T) {
 	t.Parallel()
 	c := newCluster(t)
@@ -230,6 +259,31 @@ func TestALostQueueIsRebuilt(t *testing.T) {
 	must(0, must(jetstream.New(c.connect())).DeleteStream(t.Context(), jobs.StreamName))
 	c.work(1, toyModel(nil))
 	d.requireAllOK(part)
+}
+
+func TestABusyWorkerDoesNotBlameTheServerForALostQueue(t *testing.T) {
+	t.Parallel()
+	c := newCluster(t)
+	part := toyPart(0, 10)
+	d := c.dispatch(jobs.DispatcherConfig{Lease: 2 * time.Second}, part)
+	started, release := make(chan struct{}, 100), make(chan struct{})
+	config := workerConfig(1, toyModel(func(ctx context.Context, _ float64) error {
+		started <- struct{}{}
+		return computeUntil(ctx, release)
+	}))
+	var log strings.Builder
+	config.Log = slog.New(slog.NewTextHandler(&log, nil))
+	conn := c.connect()
+	w := c.start(func(ctx context.Context) error { return jobs.Work(ctx, conn, config) })
+	<-started
+	must(0, must(jetstream.New(c.connect())).DeleteStream(t.Context(), jobs.StreamName))
+	close(release)
+	d.requireAllOK(part)
+	w.stop()
+	must(0, w.wait())
+	if strings.Contains(log.String(), "needs JetStream") {
+		t.Error(log.String())
+	}
 }
 
 func TestDropAndAddAtOnce(t *testing.T) {

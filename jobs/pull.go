@@ -175,7 +175,8 @@ func (p *puller) receive(ctx context.Context, answer *nats.Msg) error {
 	case status == statusExpired:
 		p.closeRequest()
 	case status == statusNoResponder:
-		return nats.ErrNoResponders
+		// Not nats.ErrNoResponders, which would blame a lack of JetStream. The next look-up finds the cause.
+		return errors.New("the queue does not answer")
 	case strings.Contains(description, "MaxWaiting"):
 		// Enough other workers wait already, so the queue has nothing to give.
 		p.closeRequest()

@@ -68,6 +68,10 @@ func (w *worker) handBack(ctx context.Context, message *nats.Msg) {
 
 // attempt computes a job. It returns nil if the job's part or its coordinator is gone.
 func (w *worker) attempt(ctx context.Context, job *heldJob) *report {
+	if ctx.Err() != nil {
+		// The open request of a stopping worker brings back the jobs that it has just returned. None is interrupted.
+		return job.emptyReport()
+	}
 	if job.Alone {
 		job.cores.Store(w.acquireAllCores(job.ctx.Context))
 		if job.cores.Load() == 0 || w.reportStart(job.ctx.Context, job.jobMessage) != nil {
