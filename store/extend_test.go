@@ -9,6 +9,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/ifsweep/ifsweep/internal/testkit/seeded"
 	"github.com/ifsweep/ifsweep/kernels"
 	"github.com/ifsweep/ifsweep/sweep"
 )
@@ -32,6 +33,7 @@ func rowsByStatus(summary *Summary) map[kernels.Status]int64 {
 
 // Extensions come while work is unfinished, and results arrive late and out of order.
 func TestExtendedSweepEqualsAFreshOne(t *testing.T) {
+	seeded.Cases(t, 40)
 	w := newWriter(t)
 	rapid.Check(t, func(t *rapid.T) {
 		// A simulated density costs as much as all the rest of a case, many times over.

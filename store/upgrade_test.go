@@ -12,6 +12,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/ifsweep/ifsweep/internal/testkit/madeup"
+	"github.com/ifsweep/ifsweep/internal/testkit/seeded"
 	"github.com/ifsweep/ifsweep/kernels"
 	"github.com/ifsweep/ifsweep/sweep"
 )
@@ -301,6 +302,7 @@ func (l *lifetime) checkComplete(t *rapid.T) {
 }
 
 func TestNoValueIsLostOrChangedOverATablesLife(t *testing.T) {
+	seeded.Cases(t, 40)
 	parent := t.TempDir()
 	methods := [][]string{nil, {"monte-carlo"}, {"formula", "monte-carlo"}}
 	outputs := [][]string{{"rate"}, {"slope"}, {"response", "rate", "cv", "slope"}}

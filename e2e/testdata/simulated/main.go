@@ -14,6 +14,7 @@ import (
 	"log"
 	"math/rand/v2"
 	"os"
+	"sync"
 	"sync/atomic"
 	"syscall"
 	"time"
@@ -36,8 +37,39 @@ var (
 	settling  = flag.Duration("settle", 5*time.Second, "the time before the measurement")
 	measuring = flag.Duration("measure", 10*time.Second, "the length of the measurement")
 
-	points, busyNanoseconds atomic.Int64
+	points atomic.Int64
+	busy   = busyClock{zero: time.Now()}
 )
+
+// A busyClock sums the time that cores have spent on points, including the points that are under way.
+type busyClock struct {
+	zero    time.Time
+	mu      sync.Mutex
+	running int
+	// total is the sum of the ends of all points less the sum of their starts, each counted from zero.
+	total time.Duration
+}
+
+// sleep counts only the planned duration of a point, and not the delay in waking.
+func (c *busyClock) sleep(duration time.Duration) {
+	start := time.Since(c.zero)
+	c.add(1, -start)
+	time.Sleep(duration)
+	c.add(-1, start+duration)
+}
+
+func (c *busyClock) add(points int, change time.Duration) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.running += points
+	c.total += change
+}
+
+func (c *busyClock) seconds() float64 {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return (c.total + time.Duration(c.running)*time.Since(c.zero)).Seconds()
+}
 
 func must[T any](value T, err error) T {
 	if err != nil {
@@ -80,9 +112,7 @@ func main() {
 // compute sleeps within 10% of the time of a point. The spread keeps jobs from ending together.
 func compute(_ context.Context, _ *kernels.Request, result *kernels.Result) error {
 	if *joinFile != "" {
-		duration := *pointTime*9/10 + rand.N(*pointTime/5)
-		time.Sleep(duration)
-		busyNanoseconds.Add(int64(duration))
+		busy.sleep(*pointTime*9/10 + rand.N(*pointTime/5))
 	}
 	points.Add(1)
 	result.Set(0, 1)
@@ -97,7 +127,7 @@ func totals(ctx context.Context, conns []*nats.Conn) map[string]float64 {
 	counts := map[string]float64{
 		"Seconds":     float64(time.Now().UnixNano()) / 1e9,
 		"CPUSeconds":  float64(usage.Utime.Nano()+usage.Stime.Nano()) / 1e9,
-		"BusySeconds": float64(busyNanoseconds.Load()) / 1e9,
+		"BusySeconds": busy.seconds(),
 		"Points":      float64(points.Load()),
 		"Jobs":        float64(queue.State.LastSeq),
 	}

@@ -5,6 +5,7 @@ package seeded
 
 import (
 	"flag"
+	"os"
 	"strconv"
 	"testing"
 
@@ -19,10 +20,11 @@ func init() {
 	}
 }
 
-// Cases sets the number of cases of one test that is not parallel, unless -rapid.checks asks for another than usual.
+// Cases lowers the number of cases of one slow test that is not parallel. It does nothing if -rapid.checks asks for
+// another number than usual, or if IFSWEEP_TEST_EVERYTHING is set.
 func Cases(t *testing.T, n int) {
 	checks := flag.Lookup("rapid.checks")
-	if checks.Value.String() != checks.DefValue {
+	if checks.Value.String() != checks.DefValue || os.Getenv("IFSWEEP_TEST_EVERYTHING") != "" {
 		return
 	}
 	if err := checks.Value.Set(strconv.Itoa(n)); err != nil {
