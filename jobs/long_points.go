@@ -19,32 +19,36 @@ import (
 type interruption struct {
 	// Uptime is how long the worker had been taking jobs. The report's Elapsed is how long it had spent on the point.
 	Uptime time.Duration `json:"uptime"`
+	// AtTimeLimit tells the worker's own time limit from a signal, which may come at any moment.
+	AtTimeLimit bool `json:"at_time_limit,omitempty"`
 }
 
 // interruptions sums up the attempts at one point that ended because their worker stopped.
 type interruptions struct {
 	count   int
 	longest time.Duration
-	// wholeUptime is whether one of them took nearly all the time that its worker had.
-	wholeUptime bool
+	// wholeUptimes counts those that took nearly all the time that their worker had.
+	wholeUptimes int
+	// wholeTimeLimit is whether one of those ended at the worker's time limit.
+	wholeTimeLimit bool
 }
 
-func (i interruptions) isLong() bool {
-	const suspiciousCount = 3
-	return i.wholeUptime || i.count >= suspiciousCount
-}
+func (i interruptions) isLong() bool { return i.wholeTimeLimit || i.wholeUptimes >= 2 || i.count >= 3 }
 
 // needs returns the least time for which another attempt is worth while. The margin is for workers that are granted
 // the same time, but do not start equally fast.
 func (i interruptions) needs() time.Duration { return i.longest + i.longest/20 }
 
 // noteInterruption records that a worker stopped after that much time at the point.
-func (t *task) noteInterruption(point int64, elapsed, uptime time.Duration) {
+func (t *task) noteInterruption(point int64, elapsed time.Duration, stop interruption) {
 	const nearlyAll = 0.9
 	i := t.interrupted[point]
 	i.count++
 	i.longest = max(i.longest, elapsed)
-	i.wholeUptime = i.wholeUptime || elapsed.Seconds() > nearlyAll*uptime.Seconds()
+	if elapsed.Seconds() > nearlyAll*stop.Uptime.Seconds() {
+		i.wholeUptimes++
+		i.wholeTimeLimit = i.wholeTimeLimit || stop.AtTimeLimit
+	}
 	t.interrupted[point] = i
 }
 

@@ -51,13 +51,13 @@ func TestEachLackOfResultsHasItsObstacle(t *testing.T) {
 	}
 }
 
-func interrupt(s *schedule, j *job, elapsed, uptime time.Duration) {
-	s.applyReport(j.task, &report{ID: j.id, Elapsed: elapsed, Interrupted: &interruption{Uptime: uptime}})
+func interrupt(s *schedule, j *job, elapsed time.Duration, stop interruption) {
+	s.applyReport(j.task, &report{ID: j.id, Elapsed: elapsed, Interrupted: &stop})
 }
 
 func TestALongPointWaitsForTheOthersAndForALongerWorker(t *testing.T) {
 	s, task := scheduleOfThreePoints(t)
-	interrupt(s, s.issue(time.Now()), 59*time.Minute, time.Hour)
+	interrupt(s, s.issue(time.Now()), 59*time.Minute, interruption{Uptime: time.Hour, AtTimeLimit: true})
 	want := "mu=10 sigma=3 by monte-carlo was still unfinished after 59m"
 	if got := task.group.describeLongPoints(); !strings.Contains(got, want) {
 		t.Errorf("the obstacle is %q", got)
@@ -82,12 +82,17 @@ func TestALongPointWaitsForTheOthersAndForALongerWorker(t *testing.T) {
 	}
 }
 
-func TestAPointThatBeganLateIsLongOnlyAtItsThirdInterruption(t *testing.T) {
-	s, task := scheduleOfThreePoints(t)
-	for attempt := 1; attempt <= 3; attempt++ {
-		interrupt(s, s.issue(time.Now()), time.Minute, time.Hour)
-		if task.isLong(0) != (attempt == 3) {
-			t.Errorf("after %d attempts, long is %v", attempt, task.isLong(0))
+func TestOneSignalOrALateStartMakesNoPointLong(t *testing.T) {
+	for longAfter, stop := range map[int]interruption{
+		2: {Uptime: time.Minute},
+		3: {Uptime: time.Hour, AtTimeLimit: true},
+	} {
+		s, task := scheduleOfThreePoints(t)
+		for attempt := 1; attempt <= longAfter; attempt++ {
+			interrupt(s, s.issue(time.Now()), time.Minute, stop)
+			if task.isLong(0) != (attempt == longAfter) {
+				t.Errorf("after %d stops like %+v, long is %v", attempt, stop, task.isLong(0))
+			}
 		}
 	}
 }

@@ -220,7 +220,7 @@ func (s *schedule) applyReport(t *task, r *report) (write *pendingWrite, redunda
 	}
 	j := t.jobs[r.ID]
 	if j != nil && r.Interrupted != nil {
-		t.noteInterruption(j.span.First, r.Elapsed, r.Interrupted.Uptime)
+		t.noteInterruption(j.span.First, r.Elapsed, *r.Interrupted)
 	}
 	switch {
 	case j == nil:

@@ -80,7 +80,8 @@ func (w *worker) attempt(ctx context.Context, job *heldJob) *report {
 	}
 	r := w.run(&job.ctx, job.jobMessage)
 	if stopping := ctx.Err() != nil; stopping && r != nil && r.Elapsed > 0 && len(r.Outcomes) == 0 {
-		r.Interrupted = &interruption{Uptime: time.Since(w.began)}
+		atTimeLimit := errors.Is(ctx.Err(), context.DeadlineExceeded)
+		r.Interrupted = &interruption{Uptime: time.Since(w.began), AtTimeLimit: atTimeLimit}
 	}
 	return r
 }
