@@ -114,7 +114,8 @@ func Credentials(c *cli.Context) ([]nats.Option, error) {
 		}
 	}
 	if domain := c.String("js-domain"); strings.ContainsAny(domain, ".*> \t") {
-		return nil, input.Errorf("--js-domain: %s is not a name; it may have no dot, wildcard or space", input.Quote(domain))
+		return nil, input.Errorf("--js-domain: %s is not a name; it may have no dot, wildcard or space",
+			input.Quote(domain))
 	}
 	var options []nats.Option
 	add := func(flag string, option nats.Option) {
