@@ -10,7 +10,7 @@ import (
 )
 
 // Release is the version number. The Python package has the same.
-const Release = "0.1.0"
+const Release = "0.2.0"
 
 // Product returns the release and, if the build recorded one, the commit.
 func Product() string {
